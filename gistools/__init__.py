@@ -1,0 +1,56 @@
+"""Forest carbon for DuckDB, GeoPandas and QGIS.
+
+The names in `__all__` are the public interface. The submodules are private and may change.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from gistools.errors import (
+    AssumptionWarning,
+    DataWarning,
+    GistoolsError,
+    GistoolsWarning,
+    InputError,
+    OptionError,
+    OutputError,
+)
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that the command line starts quickly.
+_MODULE_OF = {
+    "Result": "result",
+    "aggregate": "stems.aggregate",
+    "attach_carbon": "stems.attach",
+    "connect": "database",
+    "draft_species_table": "stems.species_table",
+    "init_database": "install",
+    "inventory_carbon": "inventory",
+    "open_result": "stored",
+    "run_demo": "demo",
+    "run_sql": "query",
+    "sample_climate": "climate",
+    "stem_carbon": "stems.job",
+}
+
+__all__ = [
+    "AssumptionWarning",
+    "DataWarning",
+    "GistoolsError",
+    "GistoolsWarning",
+    "InputError",
+    "OptionError",
+    "OutputError",
+]
+__all__ += sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'gistools' has no attribute {name!r}")
+    return getattr(import_module(f"gistools.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from gistools.cli import main
+
+main()

@@ -1,0 +1,69 @@
+"""The command line. Each module of `commands/` is one command, named after it, with a function `command`."""
+
+import pkgutil
+import signal
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from gistools import __version__
+from gistools.cli import commands
+from gistools.cli.messages import reporting
+from gistools.errors import GistoolsError
+
+BAD_INPUT = 2
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gistools {__version__}")
+        raise typer.Exit
+
+
+def _gistools(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Forest carbon from tree measurements, and how much it depends on its assumptions.
+
+    Start with: gistools demo demo
+    """
+
+
+def command_names() -> list[str]:
+    names = [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
+    return sorted(names, key=lambda name: (name != "stems", name))
+
+
+def build_app(names: list[str], *, rich_help: bool = True) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="rich" if rich_help else None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
+    app.callback()(_gistools)
+    for name in names:
+        module = import_module(f"{commands.__name__}.{name.replace('-', '_')}")
+        app.command(name, no_args_is_help=True)(module.command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    names = command_names()
+    named = [name for name in names if arguments[:1] == [name]]
+    # Rich groups a command's many options into panels, but loading it would double the time of a bare --help.
+    wants_panels = bool(named) and (len(arguments) == 1 or "--help" in arguments or "-h" in arguments)
+    # Leave by an exception, so that scratch files and half-written outputs are removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        with reporting():
+            build_app(named or names, rich_help=wants_panels)(arguments, prog_name="gistools")
+    except GistoolsError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

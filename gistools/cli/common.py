@@ -1,0 +1,94 @@
+"""What the commands share: flags made from option groups, the output flags, and the way a run ends."""
+
+import inspect
+import json
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gistools.cli.messages import progress
+from gistools.options import Function, Options, flag
+
+if TYPE_CHECKING:
+    from gistools.result import Result
+
+_OUTPUT_HELP = "A .gpkg, .duckdb or .xlsx, a folder for GeoParquet, or .csv or .parquet for one table."
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
+OptionalOutput = Annotated[Path | None, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
+Write = Annotated[str | None, typer.Option("--write", metavar="LAYERS", help="Write only these layers: a,b.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
+
+
+def with_flags(*groups: type[Options]) -> Callable[[Function], Function]:
+    """Give a command that takes `**options` a flag for each field of the groups. A flag not given is None."""
+
+    def decorate(command: Function) -> Function:
+        signature = inspect.signature(command)
+        parameters = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+        for group in groups:
+            for spec in fields(group):
+                is_switch = spec.default is False
+                kind = bool if is_switch else list[str] | None if spec.metadata["repeat"] else str | None
+                default = "" if is_switch or spec.default in (None, ()) else f" Default: {_shown(spec.default)}."
+                info = typer.Option(
+                    flag(spec.name),
+                    metavar=spec.metadata["metavar"] or None,
+                    help=spec.metadata["help"] + default,
+                    rich_help_panel=group.title,
+                    show_default=False,
+                )
+                parameters.append(
+                    inspect.Parameter(
+                        spec.name,
+                        inspect.Parameter.KEYWORD_ONLY,
+                        default=False if is_switch else None,
+                        annotation=Annotated[kind, info],
+                    )
+                )
+        command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        return command
+
+    return decorate
+
+
+def _shown(default: Any) -> str:
+    if isinstance(default, tuple):
+        return ",".join(map(_shown, default))
+    return f"{default:g}" if isinstance(default, float) else str(default)
+
+
+def run_job(
+    job: Callable[[], "Result"],
+    describe: Callable[["Result"], Iterable[str]],
+    *,
+    inputs: Sequence[object],
+    output: Path | None,
+    overwrite: bool,
+    write: str | None = None,
+    as_json: bool = False,
+) -> "Result":
+    """Refuse a bad output before the work; run; write; print the lines of `describe`, or the summary as JSON."""
+    from gistools.workspace import plain_errors
+    from gistools.writers import check_output
+
+    if output:
+        check_output(output, overwrite=overwrite, inputs=inputs)
+    with plain_errors():
+        result = job()
+        if output:
+            result.to_file(output, overwrite=overwrite, write=write)
+        lines = [json.dumps(result.summary)] if as_json else [*describe(result), *([f"Wrote {output}"] * bool(output))]
+    progress.end()
+    print("\n".join(lines))
+    return result
+
+
+def aligned(rows: Iterable[Sequence[str]]) -> list[str]:
+    """Rows of a printed table: the first column to the left, the others to the right."""
+    table = [list(row) for row in rows]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in table]

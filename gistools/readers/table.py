@@ -1,0 +1,38 @@
+"""A user's table, once read: one relation whose column names are ours, so that theirs can capture nothing."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # as the user wrote it; trimmed, and unique within the table in any letter case
+    sql: str  # its name in `Table.relation`: _c0, _c1, ...
+    type: str  # its DuckDB type there
+    unit: str | None = None  # from a row of units, as written
+
+
+@dataclass(frozen=True)
+class Table:
+    """`relation` has `_row` (the data row's number, from 1), each column's `sql` name, and `_geom` if it has one."""
+
+    label: str  # for messages; never holds a password
+    relation: str
+    columns: tuple[Column, ...]
+    n_rows: int
+    has_geometry: bool = False
+    crs: str | None = None
+    window_wkt: str | None = None  # the plot's outline, where the file has one
+    xy_unit_m: float | None = None  # metres per coordinate unit, where a file without a CRS states it
+
+    def find(self, *names: str) -> Column | None:
+        """The column with the first of these names that the table has, in any letter case."""
+        by_name = {column.name.casefold(): column for column in self.columns}
+        return next((by_name[key] for name in names if (key := name.strip().casefold()) in by_name), None)
+
+    def number(self, column: Column) -> str:
+        """SQL for the column as a DOUBLE: NULL where the value is missing or is no finite number."""
+        return f"TRY_CAST({column.sql} AS DOUBLE)"
+
+    def text(self, column: Column) -> str:
+        """SQL for the column as trimmed text: NULL where the value is missing; 318.0 is '318'."""
+        return f"nullif(trim({column.sql}::VARCHAR), '')"

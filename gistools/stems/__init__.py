@@ -1,0 +1,1 @@
+"""Stem maps and cruises: carbon per tree, summed to cells and plots."""

@@ -1,0 +1,77 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import gistools
+from gistools.cli import main
+from gistools.workspace import Workspace
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=20, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("GISTOOLS_NO_SKIP"):
+        report.outcome = "failed"
+        report.longrepr = f"GISTOOLS_NO_SKIP allows no skip: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not os.environ.get("GISTOOLS_REAL_DATA"):
+        pytest.skip("needs the published data sets: set GISTOOLS_REAL_DATA to their folder")
+    return Path(os.environ["GISTOOLS_REAL_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def shared_connection():
+    return gistools.connect()
+
+
+@pytest.fixture
+def db(shared_connection):
+    """A connection with every macro. What a test creates is rolled back."""
+    shared_connection.execute("BEGIN")
+    yield shared_connection
+    shared_connection.execute("ROLLBACK")
+
+
+@pytest.fixture
+def workspace():
+    workspace = Workspace("test")
+    yield workspace
+    workspace.close()
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run
