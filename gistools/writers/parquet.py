@@ -1,0 +1,82 @@
+"""GeoParquet: one table in a file, or a folder with a file a layer. Rows stream from DuckDB in one pass."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import duckdb
+
+from gistools.errors import OutputError
+from gistools.layer import Layer
+from gistools.quoting import identifier, literal
+from gistools.workspace import Workspace
+from gistools.writers.atomic import AnyPath, replacing_folder
+from gistools.writers.columns import GEOMETRY, fields_of, has_geometry
+
+# The metadata key that marks a file as a layer of a folder: {"layer": NAME, "position": N}.
+_MARK = "gistools"
+
+
+def write(workspace: Workspace, layers: Sequence[Layer], path: Path) -> None:
+    _copy(workspace, layers[0], path, {})
+
+
+def write_folder(workspace: Workspace, layers: Sequence[Layer], path: AnyPath) -> None:
+    folder = Path(path).expanduser()
+    old_files = [file.name for file in layer_files(workspace, folder)]
+    for layer in layers:
+        file = folder / f"{layer.name}.parquet"
+        if file.exists() and file.name not in old_files:
+            raise OutputError(
+                f"{file} is not part of an earlier result, so it is kept. Move it, or choose another folder."
+            )
+    with replacing_folder(path, old_files) as draft:
+        for position, layer in enumerate(layers):
+            mark = json.dumps({"layer": layer.name, "position": position})
+            _copy(workspace, layer, draft / f"{layer.name}.parquet", {_MARK: mark})
+
+
+def layer_files(workspace: Workspace, folder: Path) -> list[Path]:
+    """The files that `write_folder` made here, in their order. A copy under another name is the user's."""
+    positions = {}
+    for file in folder.glob("*.parquet"):
+        mark = metadata(workspace, file, _MARK)
+        if mark.get("layer") == file.stem:
+            positions[file] = mark["position"]
+    return sorted(positions, key=positions.__getitem__)
+
+
+def metadata(workspace: Workspace, file: Path, key: str) -> dict:
+    """A JSON value of the file's metadata; empty if the file has none, or is not Parquet."""
+    try:
+        query = f"SELECT decode(value) FROM parquet_kv_metadata({exact_path(file)}) WHERE key = {literal(key)}"
+        return json.loads(workspace.value(query) or "{}")
+    except (duckdb.Error, ValueError):
+        return {}
+
+
+def exact_path(file: Path) -> str:
+    """A path as a constant for DuckDB's readers, which take `*`, `?` and `[` for a pattern."""
+    return literal("".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(file.absolute())))
+
+
+def _copy(workspace: Workspace, layer: Layer, path: Path, marks: Mapping[str, str]) -> None:
+    fields = fields_of(workspace, layer)
+    values = [
+        f"{f'ST_AsWKB({field.sql})' if field.kind == 'geometry' else field.sql} AS {identifier(field.name)}"
+        for field in fields
+    ]
+    # DuckDB's own metadata would leave out a missing CRS, which then means longitude and latitude.
+    pairs = {**marks, "geo": _geo_metadata(layer.crs)} if has_geometry(fields) else marks
+    options = "FORMAT parquet" + (f", KV_METADATA {literal(pairs)}" if pairs else "")
+    workspace.db.execute(f"COPY (SELECT {', '.join(values)} FROM {layer.relation}) TO {literal(path)} ({options})")
+
+
+def _geo_metadata(crs: str | None) -> str:
+    # Listing the geometry types would take a second pass; the specification allows an empty list.
+    column: dict[str, object] = {"encoding": "WKB", "geometry_types": [], "crs": None}
+    if crs:
+        from pyproj import CRS
+
+        column["crs"] = CRS.from_user_input(crs).to_json_dict()
+    return json.dumps({"version": "1.1.0", "primary_column": GEOMETRY, "columns": {GEOMETRY: column}})
