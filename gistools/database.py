@@ -1,19 +1,40 @@
 """A DuckDB connection with the spatial extension and the macros of `sql/`."""
 
 import re
+import warnings
 from collections.abc import Iterable
 from importlib.util import find_spec
 from os import PathLike, fspath
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 
-from gistools.errors import GistoolsError, InputError
+from gistools import __version__
+from gistools.errors import GistoolsError, GistoolsWarning, InputError
 from gistools.quoting import identifier, literal
 from gistools.resources import shipped_folder
 
 # Older storage formats drop a geometry column's CRS.
 STORAGE_VERSION = "v1.5.0"
+# Raised only with a migration in `stored.py`: what users have stored must stay readable.
+FORMAT_VERSION = 1
+PRODUCT = "gistools"
+
+_BORROWED = "_gistools_functions"
+_PUBLIC_MACRO = re.compile(r"^CREATE OR REPLACE MACRO (\w+)\s*\(", re.MULTILINE)
+
+
+class Installation(NamedTuple):
+    version: str
+    format_version: int
+
+    def notice(self, path: str | PathLike[str]) -> str | None:
+        """What to say where a database's functions are not this version's."""
+        if self == (__version__, FORMAT_VERSION):
+            return None
+        cure = "Upgrade gistools" if self.format_version > FORMAT_VERSION else "Run gistools init on it"
+        return f"{path} has the functions of gistools {self.version}, and this is {__version__}. {cure} to make them agree."
 
 
 def load_extension(db: duckdb.DuckDBPyConnection, name: str) -> None:
@@ -51,21 +72,105 @@ def load_topics(db: duckdb.DuckDBPyConnection, topics: Iterable[str], loaded: se
         loaded.add(topic)
 
 
+def public_macros() -> dict[str, str]:
+    """Each public function's name, and the topic that defines it."""
+    folder = shipped_folder("sql")
+    return {
+        name: topic
+        for topic in all_topics()
+        for name in _PUBLIC_MACRO.findall((folder / f"{topic}.sql").read_text(encoding="utf-8"))
+    }
+
+
 def install(db: duckdb.DuckDBPyConnection) -> None:
-    """Create every macro and parameter table in the connection's default database."""
+    """Create every macro and parameter table in the connection's default database, and record what did."""
     db.execute("CREATE SCHEMA IF NOT EXISTS _gistools")
     load_topics(db, all_topics())
+    # Replacing a macro drops its comment, so the mark tells ours from a user's of the same name.
+    for name, kind, _ in macros_named(db, public_macros()):
+        db.execute(f"COMMENT ON MACRO {'TABLE' * (kind == 'table_macro')} {name} IS {literal(PRODUCT)}")
+    db.execute(
+        f"CREATE OR REPLACE TABLE _gistools.installation AS SELECT {literal(PRODUCT)} AS product, "
+        f"{literal(__version__)} AS version, {FORMAT_VERSION} AS format_version"
+    )
+
+
+def macros_named(db: duckdb.DuckDBPyConnection, names: Iterable[str]) -> list[tuple[str, str, str | None]]:
+    """The name, kind and comment of the default database's macros that have one of these names."""
+    return db.execute(
+        "SELECT DISTINCT lower(function_name), function_type, comment FROM duckdb_functions() "
+        "WHERE database_name = current_database() AND schema_name = 'main' "
+        f"AND list_contains({literal(list(names))}::VARCHAR[], lower(function_name)) ORDER BY ALL"
+    ).fetchall()
+
+
+def installation(db: duckdb.DuckDBPyConnection) -> Installation | None:
+    """What prepared the connection's default database, if anything did."""
+    if not db.execute(
+        "FROM duckdb_tables() "
+        "WHERE database_name = current_database() AND schema_name = '_gistools' AND table_name = 'installation'"
+    ).fetchall():
+        return None
+    rows = db.execute(f"SELECT version, format_version FROM {default_catalog(db)}._gistools.installation").fetchall()
+    return Installation(*rows[0]) if rows else None
+
+
+def default_catalog(db: duckdb.DuckDBPyConnection) -> str:
+    return identifier(db.execute("SELECT current_database()").fetchall()[0][0])
+
+
+def search_also(db: duckdb.DuckDBPyConnection, catalog: str) -> None:
+    """Look for functions in `catalog` after the default database, and for the schema `_gistools` only there."""
+    path = f"{default_catalog(db)}.main,{catalog}.main,{catalog}._gistools"
+    db.execute(f"SET search_path = {literal(path)}")
+
+
+def database_file(path: str | PathLike[str]) -> Path:
+    """The absolute path. DuckDB would open a CSV or a SQLite file too, and take `md:x` for a service."""
+    file = Path(path).expanduser().absolute()
+    try:
+        with file.open("rb") as stream:
+            is_database = stream.read(12)[8:] == b"DUCK"
+    except FileNotFoundError:
+        return file
+    except OSError as error:
+        # Windows lets nobody read a database that is open, even in this process; DuckDB will know better.
+        if file.is_file():
+            return file
+        raise cannot_open(path, error.strerror) from error
+    if not is_database:
+        raise InputError(
+            f"{path} is not a DuckDB database. Name a .duckdb file; gistools sql takes other files as --table NAME=FILE."
+        )
+    return file
+
+
+def refuse_reserved_name(file: Path) -> None:
+    """DuckDB names a database after its file, and no client could then tell it from the functions' schema."""
+    if file.name.lstrip(".").partition(".")[0].lower() == "_gistools":
+        raise InputError(f"A database cannot be called {file.name}, as the functions' schema is. Give it another name.")
+
+
+def cannot_open(path: str | PathLike[str], cause: object) -> InputError:
+    return InputError(
+        f"Cannot open {path} as a DuckDB database: {str(cause).splitlines()[0].rstrip('.')}. "
+        "Check the path, and close any other program that has it open."
+    )
 
 
 def open_database(path: str | PathLike[str] | None = None, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:
-    """A connection with the spatial extension and no macros."""
-    try:
-        db = duckdb.connect(":memory:" if path is None else fspath(path), read_only=read_only)
-    except duckdb.Error as error:
-        raise InputError(
-            f"Cannot open {path} as a DuckDB database: {str(error).splitlines()[0]} "
-            "Check the path, and close any other program that has it open."
-        ) from error
+    """A connection with the spatial extension and no macros. A file that does not exist is created."""
+    if path is None:
+        db = duckdb.connect()
+    else:
+        file = database_file(path)
+        refuse_reserved_name(file)
+        try:
+            if not (file.exists() or read_only):
+                duckdb.connect(file, config={"storage_compatibility_version": STORAGE_VERSION}).close()
+            db = duckdb.connect(file, read_only=read_only)
+        except duckdb.Error as error:
+            raise cannot_open(path, error) from error
     db.execute("SET enable_progress_bar = false")
     load_extension(db, "spatial")
     db.execute("SET geometry_always_xy = true")
@@ -75,23 +180,26 @@ def open_database(path: str | PathLike[str] | None = None, *, read_only: bool = 
 def connect(path: str | PathLike[str] | None = None, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:
     """A DuckDB connection with the gistools functions; in memory without a path.
 
-    A database that `init_database` has prepared uses its own copy of the functions. Any other gets them
-    for this connection only, and the file is not changed.
+    A database that `init_database` has prepared uses its own copy of the functions, with a warning if another
+    version made it. Any other gets them for this connection only, and the file is not changed.
 
     >>> connect().sql("SELECT carbon_fraction('sugar maple', level := 'biome')").fetchone()
     (0.465,)
     """
-    db = open_database(path, read_only=read_only)
-    if path is None:
-        install(db)
-        return db
-    [(catalog, prepared)] = db.execute(
-        "SELECT current_database(), count(*) > 0 FROM duckdb_schemas() "
-        "WHERE schema_name = '_gistools' AND database_name = current_database()"
-    ).fetchall()
-    if not prepared:
-        # `_gistools.name` finds a database of that name as well as a schema.
-        db.execute("ATTACH ':memory:' AS _gistools (READ_WRITE); USE _gistools")
+    if path is None or fspath(path) == ":memory:":
+        db = open_database()
+        db.execute("CREATE SCHEMA _gistools")
         load_topics(db, all_topics())
-        db.execute(f"SET search_path = {literal(f'{identifier(catalog)}.main,_gistools.main')}")
+        return db
+    db = open_database(path, read_only=read_only)
+    if prepared := installation(db):
+        if notice := prepared.notice(path):
+            warnings.warn(notice, GistoolsWarning, stacklevel=2)
+        return db
+    # The connections of one process to one file share what is attached.
+    with db.cursor() as loader:
+        loader.execute(f"ATTACH IF NOT EXISTS ':memory:' AS {_BORROWED} (READ_WRITE); USE {_BORROWED}")
+        if not installation(loader):
+            install(loader)
+    search_also(db, _BORROWED)
     return db

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gistools.errors import OutputError
-from gistools.writers.atomic import check_file, check_folder, failure, replacing
+from gistools.writers.atomic import check_file, check_folder, full_disk_errors, replacing
 
 if TYPE_CHECKING:
     from gistools.layer import Layer
@@ -37,6 +37,10 @@ def check_output(path: str | os.PathLike[str], *, overwrite: bool, inputs: Itera
             f"Cannot write {path}: {extension} is not an output format. Use .gpkg, .duckdb or .xlsx, "
             "a name without an extension for a folder of GeoParquet files, or .csv or .parquet for one table."
         )
+    if extension == ".duckdb":
+        from gistools.database import refuse_reserved_name
+
+        refuse_reserved_name(Path(path))
     (check_file if extension else check_folder)(path, overwrite=overwrite, inputs=inputs)
 
 
@@ -44,26 +48,19 @@ def write_layers(
     workspace: "Workspace", layers: Sequence["Layer"], path: str | os.PathLike[str], *, overwrite: bool = False
 ) -> None:
     """Write the layers whole or not at all."""
-    import duckdb
-
     check_output(path, overwrite=overwrite, inputs=workspace.input_paths)
     if holds_one_table(path) and len(layers) != 1:
         raise OutputError(
             f"{path} can hold one table, not {len(layers)}. Name one layer with --write, or write a .gpkg or .xlsx."
         )
     workspace.step(f"Writing {Path(path).name or path}")
-    try:
+    with full_disk_errors(path):
         if extension := _extension(path):
             module = import_module(f"{__name__}.{_MODULE_OF[extension]}")
             with replacing(path, overwrite=overwrite, inputs=workspace.input_paths) as draft:
                 module.write(workspace, layers, draft)
         else:
             import_module(f"{__name__}.parquet").write_folder(workspace, layers, path)
-    except duckdb.Error as error:
-        # DuckDB reports a full disk under several classes, depending on who was writing.
-        if cause := re.search(r"No space left|File too large|quota exceeded|disk is full|disk I/O error", str(error)):
-            raise failure(path, cause[0]) from error
-        raise
 
 
 def _extension(path: str | os.PathLike[str]) -> str:

@@ -16,16 +16,30 @@ AnyPath = str | os.PathLike[str]
 
 # SQLite and DuckDB would replay these into whatever file next takes the name.
 _JOURNALS = ("-wal", "-shm", "-journal", ".wal", ".wal.checkpoint", ".wal.recovery")
+_FULL_DISK = "No space left on device|File too large|Disk quota exceeded|disk is full|disk I/O error|not enough space"
 _DRAFT_PREFIX = ".gistools-draft-"
 # A draft untouched for this long was left by a run that was killed.
 _ABANDONED_S = 24 * 3600
 
 
-def failure(path: AnyPath, cause: object) -> OutputError:
+def _failure(path: AnyPath, cause: object) -> OutputError:
     return OutputError(
         f"Cannot write {path}: {cause}. Check that the disk has room, that you may write there, "
         "and that no other program has the file open."
     )
+
+
+@contextmanager
+def full_disk_errors(path: AnyPath) -> Iterator[None]:
+    """DuckDB reports a full disk under several classes, depending on which part of it was writing."""
+    import duckdb
+
+    try:
+        yield
+    except duckdb.Error as error:
+        if cause := re.search(_FULL_DISK, str(error)):
+            raise _failure(path, cause[0]) from error
+        raise
 
 
 def check_file(path: AnyPath, *, overwrite: bool, inputs: Iterable[object] = ()) -> None:
@@ -129,7 +143,7 @@ def _os_errors(path: AnyPath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise failure(path, error.strerror or error) from error
+        raise _failure(path, error.strerror or error) from error
 
 
 @contextmanager
