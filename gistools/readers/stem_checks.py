@@ -1,0 +1,120 @@
+"""What in a stem table looks wrong: units, values that cannot be, and repeated tags."""
+
+import math
+from collections.abc import Collection
+
+from gistools.errors import InputError, listing
+from gistools.readers.measures import COLUMNS, IMPOSSIBLE_DIAMETER, LARGEST_DBH_CM, UNREADABLE_DIAMETER
+from gistools.readers.role_names import TALLIES
+from gistools.readers.roles import columns_named
+from gistools.readers.stem_plan import StemPlan
+from gistools.readers.survey import Code, Survey
+from gistools.readers.table import Table
+from gistools.workspace import Workspace
+
+_IMPOSSIBLE_M2_HA, _DENSE_M2_HA, _SPARSE_M2_HA = 500, 120, 6
+# Metres of height for each cm of diameter. Stands lie between about 0.4 and 1.4.
+_STOUT, _SLENDER = 0.2, 1.8
+_FEW_STEMS = 30
+_THINNEST_STAND_CM = 2.5
+_SMALLEST_PLOT_M2 = 4
+_TAGS_CHECKED = 2_000_000
+_ALWAYS_REPORTED = {"height", "x", "y", "distance", "azimuth", "plot_area"}
+
+
+def check_values(workspace: Workspace, table: Table, plan: StemPlan, survey: Survey, codes: Collection[Code]) -> None:
+    """`codes` are the statuses that count."""
+
+    def total(key: str) -> float:
+        return sum(survey.sums.get((code, key), 0) for code in codes)
+
+    def largest(role: str) -> float:
+        return max((survey.largest.get((code, role), 0) for code in codes), default=0)
+
+    dbh = plan.found["dbh"].column.name
+    if "dbh" not in plan.units and largest("dbh") > LARGEST_DBH_CM:
+        raise InputError(
+            f"Column {dbh} of {table.label} reaches {largest('dbh'):,.0f}, and no tree is that many cm thick. "
+            "State the unit, as --dbh-unit mm; with --dbh-unit cm, such rows are left out."
+        )
+    if "dbh" not in plan.units and 0 < largest("dbh") < _THINNEST_STAND_CM:
+        workspace.warn(f"No diameter in {dbh} is over {largest('dbh'):g} cm. If they are metres, give --dbh-unit m.")
+    if "plot_area" not in plan.units and 0 < largest("plot_area") < _SMALLEST_PLOT_M2:
+        name = plan.found["plot_area"].column.name
+        raise InputError(
+            f"Column {name} of {table.label} is at most {largest('plot_area'):g}, too small for square metres. "
+            "Rename it plot_area_ha, plot_area_ac or plot_area_m2; or give --column plot_area=none and --plot-area."
+        )
+    for reason in (UNREADABLE_DIAMETER, IMPOSSIBLE_DIAMETER):
+        if n_rows := sum(survey.rows[code, reason] for code in codes):
+            workspace.warn(f"Column {dbh} has an {reason} in {_rows(n_rows)}, left out and listed in excluded.")
+    for role in COLUMNS:
+        if total(role) and role in _ALWAYS_REPORTED | plan.wanted:
+            where = f"Column {plan.found[role].column.name}" if role in plan.found else "The geometry"
+            workspace.warn(f"{where} is unreadable or impossible in {_rows(total(role))}, and taken as blank there.")
+    if total("shapes"):
+        workspace.warn(f"The geometry is not a point in {_rows(total('shapes'))}; the stem is put at its centroid.")
+    if total("shaped_dbh_cm"):
+        _check_slenderness(workspace, plan, total("shaped_height_m") / total("shaped_dbh_cm"))
+    _check_tallies(workspace, table, plan)
+
+
+def _rows(count: float) -> str:
+    return "1 row" if count == 1 else f"{count:,.0f} rows"
+
+
+def _check_slenderness(workspace: Workspace, plan: StemPlan, m_per_cm: float) -> None:
+    if _STOUT <= m_per_cm <= _SLENDER:
+        return
+    cure = "Heights in feet need --height-unit ft, and diameters in inches --dbh-unit in."
+    workspace.warn(
+        f"By {plan.found['height'].column.name} and {plan.found['dbh'].column.name}, a tree of 20 cm would be "
+        f"{20 * m_per_cm:.3g} m tall, which suggests another unit. "
+        + (cure if m_per_cm > _SLENDER else "Diameters in mm need --dbh-unit mm.")
+    )
+
+
+def _check_tallies(workspace: Workspace, table: Table, plan: StemPlan) -> None:
+    for column in [] if "expansion" in plan.found else columns_named(table, TALLIES):
+        if workspace.value(f"SELECT true FROM {table.relation} WHERE {table.number(column)} > 1 LIMIT 1"):
+            workspace.warn(
+                f"Column {column.name} is not used: each row is one stem. If a row stands for several, give their "
+                "number per hectare in a column named expansion."
+            )
+
+
+def check_basal_area(workspace: Workspace, plan: StemPlan, n_stems: int, basal_area_m2_ha: float) -> None:
+    is_stated = "dbh" in plan.units
+    found = f"The basal area is {basal_area_m2_ha:,.1f} m2/ha with diameters in {plan.units.get('dbh', 'cm')}"
+    if basal_area_m2_ha > _IMPOSSIBLE_M2_HA and not is_stated:
+        raise InputError(f"{found}, which no forest has. State the unit, as --dbh-unit mm, and check the plot's area.")
+    if basal_area_m2_ha > _DENSE_M2_HA:
+        workspace.warn(f"{found}; few forests pass 80. Check --dbh-unit, --xy-unit and the plot's area.")
+    elif basal_area_m2_ha < _SPARSE_M2_HA and n_stems >= _FEW_STEMS and not is_stated:
+        workspace.warn(
+            f"{found}, which is little for a forest. Diameters in inches need --dbh-unit in, and coordinates in feet "
+            "--xy-unit ft."
+        )
+
+
+def report_duplicates(workspace: Workspace, table: Table, plan: StemPlan, relation: str) -> None:
+    """In a large table only a share of the tags is checked, chosen by hash so that twins stay together."""
+    if not plan.id.columns:
+        return
+    one_in = math.ceil(table.n_rows / _TAGS_CHECKED)
+    if one_in > 1:
+        one_in *= 8
+    sampled = f"hash({plan.id.columns[0].sql}) % {one_in} = 0" if one_in > 1 else "true"
+    repeated = workspace.rows(
+        f"""SELECT _id, _plot, count(*) OVER () FROM (FROM {relation} WHERE {sampled})
+        WHERE _reason IS NULL AND _id IS NOT NULL
+        GROUP BY _id, _plot HAVING count(*) > 1 ORDER BY min(_row) LIMIT 5"""
+    )
+    if repeated:
+        n_tags = repeated[0][2] * one_in
+        examples = listing(tag if plot is None else f"{tag} in plot {plot}" for tag, plot, _ in repeated)
+        workspace.warn(
+            f"{'About ' if one_in > 1 else ''}{n_tags:,} duplicate {'tag' if n_tags == 1 else 'tags'} in "
+            f"{' + '.join(column.name for column in plan.id.columns)}: {examples}{', ...' if n_tags > 5 else ''}. "
+            "Every row counts, so check that they are separate stems of one census."
+        )

@@ -1,0 +1,87 @@
+"""How a table is to be read as stems: its roles and units, settled before the rows are surveyed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from gistools.readers.dates import date_sql
+from gistools.readers.labels import Label, id_label, plot_label, species_label, status_label
+from gistools.readers.measures import Measure, diameter, faults, is_lon_lat, measures, stated_units
+from gistools.readers.options import TableOptions
+from gistools.readers.roles import Match, missing_role
+from gistools.readers.stem_roles import RoleChooser
+from gistools.readers.survey import Questions
+from gistools.readers.table import Table
+from gistools.readers.units import LENGTH_M
+from gistools.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class StemPlan:
+    """Plain data. It holds for any table with the same columns, such as another tile of the same map."""
+
+    options: TableOptions
+    wanted: frozenset[str]
+    keep_dead: bool
+    found: Mapping[str, Match]
+    units: Mapping[str, str]  # only those that are stated
+    uses_geometry: bool
+    crs: str | None
+    xy_unit_m: float | None
+    id: Label
+    date: str
+    questions: Questions
+
+
+def plan_stems(
+    workspace: Workspace,
+    table: Table,
+    options: TableOptions,
+    *,
+    species: str | None = None,
+    wanted: Iterable[str] = (),
+    keep_dead: bool = False,
+    has_species_table: bool = False,
+) -> StemPlan:
+    wanted = frozenset(wanted)
+    chooser = RoleChooser(workspace, table, options, wanted)
+    chooser.choose(has_species_table=has_species_table, has_one_species=species is not None)
+    found = chooser.found
+    if species is None and not {"species", "genus"} & {*found, *options.column}:
+        raise missing_role(table, "species", cure=", or give --species NAME if all trees are of one species")
+    units = stated_units(workspace, table, found, options)
+    dbh_cm = diameter(workspace, table, found["dbh"], units.get("dbh", "cm"))
+    measured = measures(table, found, units)
+    if chooser.uses_geometry:
+        measured |= {axis: _coordinate(axis) for axis in "xy"}
+    labels = {
+        "status": status_label(table, found),
+        "plot": plot_label(workspace, table, found, is_chosen="plot" in options.column),
+        "species": species_label(workspace, table, found, species),
+    }
+    has_shapes = "ST_GeometryType(_geom) NOT IN ('POINT')" if chooser.uses_geometry else "false"
+    in_degrees = is_lon_lat(found) or units.get("x") == "deg"
+    xy_unit = options.xy_unit or units.get("x")
+    return StemPlan(
+        options=options,
+        wanted=wanted,
+        keep_dead=keep_dead,
+        found=found,
+        units=units,
+        uses_geometry=chooser.uses_geometry,
+        crs="EPSG:4326" if in_degrees else None if "x" in found and table.has_geometry else table.crs,
+        xy_unit_m=None if in_degrees else LENGTH_M[xy_unit] if xy_unit else table.xy_unit_m,
+        id=id_label(workspace, table, found, is_chosen="id" in options.column),
+        date=date_sql(workspace, table, found.get("date"), is_wanted="date" in wanted),
+        questions=Questions(
+            labels,
+            dbh_cm,
+            faults(table, found["dbh"], dbh_cm, measured.get("expansion"), options.min_dbh),
+            measured,
+            has_shapes,
+        ),
+    )
+
+
+def _coordinate(axis: str) -> Measure:
+    value = f"ST_{axis.upper()}(if(ST_GeometryType(_geom) = 'POINT', _geom, ST_Centroid(_geom)))"
+    return Measure(value, f"isfinite({value})", "NOT ST_IsEmpty(_geom)")
