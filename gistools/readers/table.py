@@ -1,6 +1,10 @@
 """A user's table, once read: one relation whose column names are ours, so that theirs can capture nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gistools.readers.values import Values
 
 
 @dataclass(frozen=True)
@@ -8,7 +12,7 @@ class Column:
     name: str  # as the user wrote it; trimmed, and unique within the table in any letter case
     sql: str  # its name in `Table.relation`: _c0, _c1, ...
     type: str  # its DuckDB type there
-    unit: str | None = None  # from a row of units, as written
+    unit: str | None = None  # from a row of units, as written but without brackets
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Table:
     crs: str | None = None
     window_wkt: str | None = None  # the plot's outline, where the file has one
     xy_unit_m: float | None = None  # metres per coordinate unit, where a file without a CRS states it
+    values: "Values | None" = field(default=None, repr=False, compare=False)  # None where they need no cleaning
 
     def find(self, *names: str) -> Column | None:
         """The column with the first of these names that the table has, in any letter case."""
@@ -30,9 +35,13 @@ class Table:
         return next((by_name[key] for name in names if (key := name.strip().casefold()) in by_name), None)
 
     def number(self, column: Column) -> str:
-        """SQL for the column as a DOUBLE: NULL where the value is missing or is no finite number."""
-        return f"TRY_CAST({column.sql} AS DOUBLE)"
+        """SQL for the column as a DOUBLE: NULL where the value is missing or is no finite number.
+
+        -999 and its kin are missing, unless they lie within the range of the column's other values.
+        Raises InputError where the column has a value such as 1,234 and nothing says what it means.
+        """
+        return self.values.number(column) if self.values else f"TRY_CAST({column.sql} AS DOUBLE)"
 
     def text(self, column: Column) -> str:
         """SQL for the column as trimmed text: NULL where the value is missing; 318.0 is '318'."""
-        return f"nullif(trim({column.sql}::VARCHAR), '')"
+        return self.values.text(column) if self.values else f"nullif(trim({column.sql}::VARCHAR), '')"

@@ -1,0 +1,99 @@
+"""From rows of text cells, of a text file or a sheet, to a typed table: what is no data is left out, with a warning."""
+
+from pathlib import Path
+
+from gistools.errors import InputError, listing
+from gistools.quoting import literal
+from gistools.readers import limits
+from gistools.readers.column_types import with_numbers
+from gistools.readers.draft import Draft, Request, path_sql, unique_names
+from gistools.readers.header import Header
+from gistools.readers.notation import trimmed_sql
+from gistools.readers.table import Column
+
+_TOTAL = (
+    r"(?i)((grand|sub|sous|plot|stand)[- ]?)?(totals?|totaux|sum|somme|mean|average|moyenne)"
+    r"( ?:| \(.*| (of|for|des?|plot|stand|trees|stems|général) ?.*)?"
+)
+
+
+def no_header(request: Request) -> InputError:
+    return InputError(
+        f"{request.label} has no row of column names above its data. Add one, such as species,dbh_cm,x,y."
+    )
+
+
+def load_cells(request: Request, path: Path, width: int, *, delimiter: str = ",", skip: int = 0) -> str:
+    """Strict UTF-8 CSV as a table of trimmed text. Raises DuckDB's error where a line does not fit."""
+    limits.check_columns(request.label, width)
+    types = {f"_c{index}": "VARCHAR" for index in range(width)}
+    cells = ", ".join(f"nullif({trimmed_sql(name)}, '') AS {name}" for name in types)
+    return request.workspace.table(
+        "cells",
+        f"SELECT {cells} FROM read_csv({path_sql(path)}, columns = {literal(types)}, delim = {literal(delimiter)}, "
+        f"skip = {skip}, header = false, auto_detect = false, quote = '\"', escape = '\"', strict_mode = true, "
+        f"compression = 'none', hive_partitioning = false, max_line_size = {limits.MAX_FIELD_BYTES}, "
+        f"buffer_size = {2 * limits.MAX_FIELD_BYTES})",
+    )
+
+
+def draft_of_cells(request: Request, cells: str, header: Header, delimiter: str | None) -> Draft:
+    """`cells` is a table from `load_cells`; it is used up."""
+    workspace = request.workspace
+    sql_names = list(workspace.columns(cells))
+    spare = len(sql_names) - len(header.names)
+    written, units = header.names + [""] * spare, header.units + [None] * spare
+    _remove_other_rows(request, cells, sql_names, header)
+    [counts] = workspace.rows(f"SELECT {', '.join(f'count({sql})' for sql in sql_names)} FROM {cells}")
+    kept = [index for index, name in enumerate(written) if name or counts[index]]
+    names = unique_names(written[index] for index in kept)
+    columns = [Column(name, f"_c{n}", "VARCHAR", units[i]) for n, (i, name) in enumerate(zip(kept, names, strict=True))]
+    renamed = [f"{written[i]} as {c.name}" for i, c in zip(kept, columns, strict=True) if _is_copy(written[i], c.name)]
+    if renamed:
+        request.warn(
+            f"{request.label} repeats a column name; the later column is read under another: {listing(renamed)}."
+        )
+    selected = ", ".join(f"{sql_names[index]} AS {column.sql}" for index, column in zip(kept, columns, strict=True))
+    relation = workspace.table("input", f"SELECT row_number() OVER () AS _row, {selected} FROM {cells}")
+    workspace.db.execute(f"DROP TABLE {cells}")
+    return with_numbers(workspace, Draft(relation, columns), delimiter)
+
+
+def _is_copy(written: str, name: str) -> bool:
+    return bool(written) and unique_names([written]) != [name]
+
+
+def _remove_other_rows(request: Request, cells: str, columns: list[str], header: Header) -> None:
+    workspace = request.workspace
+    first = f"coalesce({', '.join(columns)})"
+    workspace.db.execute(f"DELETE FROM {cells} WHERE {first} IS NULL")
+    named = [(sql, name) for sql, name in zip(columns, header.names, strict=False) if name]
+    kinds = {
+        "repeat the header": " AND ".join(f"lower({sql}) = lower({literal(name)})" for sql, name in named[:4]),
+        "are comments": f"prefix(_c0, '#') AND (regexp_matches(_c0, '^#+ +[^0-9]') OR {_alone(columns)})",
+        "hold totals or means": f"{first} >= 'A' AND regexp_full_match({first}, {literal(_TOTAL)})",
+    }
+    if any(header.units):
+        stated = [(sql, unit) for sql, unit in zip(columns, header.units, strict=False) if unit]
+        kinds["repeat the units"] = " AND ".join(f"trim({sql}, '()[] ') = {literal(unit)}" for sql, unit in stated)
+    if len(named) > 1:
+        last_full = f"SELECT max(rowid) FROM {cells} WHERE NOT ({_alone(columns)} AND contains(_c0, ' '))"
+        # With two columns, a last row of one cell is as likely a name without its value.
+        is_prose = "contains(_c0, ' ')" if len(named) > 2 else "regexp_matches(_c0, ': |( .*){3}')"
+        is_note = f"{is_prose} AND NOT regexp_full_match(_c0, '[A-Z][a-z]+ [a-z]+\\.?')"
+        kinds["are notes below the table"] = f"rowid > ({last_full}) AND {is_note}"
+    kind = " ".join(f"WHEN {test} THEN {literal(name)}" for name, test in kinds.items())
+    others = workspace.table(
+        "other_rows",
+        f"FROM (SELECT rowid AS _id, CASE {kind} END AS _kind, {first} AS _text FROM {cells}) WHERE _kind IS NOT NULL",
+    )
+    found = workspace.rows(f"SELECT _kind, count(*), arg_min(_text, _id) FROM {others} GROUP BY ALL ORDER BY ALL")
+    for name, count, example in found:
+        request.warn(f'{request.label}: left out rows that {name} ({count:,}, the first starting "{example[:60]}").')
+    if found:
+        workspace.db.execute(f"DELETE FROM {cells} WHERE rowid IN (SELECT _id FROM {others})")
+
+
+def _alone(columns: list[str]) -> str:
+    """SQL: only the first cell is filled."""
+    return f"coalesce({', '.join([*columns[1:], 'NULL'])}) IS NULL" if len(columns) > 1 else "false"

@@ -1,0 +1,133 @@
+"""SQL that reads a column as clean numbers or text. A column is looked into only when it is asked for."""
+
+import re
+
+from gistools.errors import InputError
+from gistools.quoting import literal
+from gistools.readers.notation import (
+    IN_DOUBT,
+    MISSING_NUMBERS,
+    MISSING_WORDS,
+    Form,
+    Mark,
+    decimal_mark,
+    form_sql,
+    missing_sql,
+    number_sql,
+    trimmed_sql,
+)
+from gistools.readers.table import Column
+from gistools.workspace import Workspace
+
+_FLOATS = ("DOUBLE", "FLOAT")
+_NAMES_A_PLACE = re.compile(r"plot|site|stand|block|quadrat|transect|strat|parcel|placette", re.IGNORECASE)
+
+
+def is_numeric(sql_type: str) -> bool:
+    return sql_type in _FLOATS or re.fullmatch(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DECIMAL.*", sql_type) is not None
+
+
+class Values:
+    def __init__(self, workspace: Workspace, label: str, relation: str, marks: dict[str, Mark]) -> None:
+        """`marks` holds the decimal mark of each text column for which the whole file has already settled it."""
+        self._workspace, self._label, self._relation = workspace, label, relation
+        self._marks = dict(marks)
+        self._markers: dict[str, list[float]] = {}
+
+    def number(self, column: Column) -> str:
+        if not is_numeric(column.type) and self._mark(column) == Mark.UNKNOWN:
+            raise self._ambiguous(column)
+        value = self._as_double(column)
+        tests = [] if is_numeric(column.type) and column.type not in _FLOATS else [f"isfinite({value})"]
+        tests += [f"{value} NOT IN {_listed(markers)}"] if (markers := self._missing_numbers(column)) else []
+        return f"(CASE WHEN {' AND '.join(tests)} THEN {value} END)" if tests else value
+
+    def text(self, column: Column) -> str:
+        sql = column.sql
+        if not is_numeric(column.type):
+            value = _as_text(column)
+            words = [word for word in MISSING_WORDS if word != "na" or not self._has_place_called_na(column)]
+            missing = [missing_sql(value, words)]
+        elif column.type in _FLOATS or column.type.startswith("DECIMAL"):
+            is_whole = f"{sql} = trunc({sql}) AND abs({sql}::DOUBLE) < 1e18"
+            value = f"CASE WHEN {is_whole} THEN {sql}::BIGINT::VARCHAR ELSE {sql}::VARCHAR END"
+            missing = [f"isnan({sql}::DOUBLE)"]
+        else:
+            value, missing = f"{sql}::VARCHAR", []
+        if markers := self._missing_numbers(column):
+            missing.append(f"{self._as_double(column)} IN {_listed(markers)}")
+        return f"(CASE WHEN {' OR '.join(missing)} THEN NULL ELSE {value} END)" if missing else f"({value})"
+
+    def _as_double(self, column: Column) -> str:
+        if column.type == "DOUBLE":
+            return column.sql
+        if column.type == "FLOAT":
+            # 12.7 in single precision is 12.6999998, which would fall below a threshold of 12.7.
+            return f"({column.sql}::VARCHAR::DOUBLE)"
+        if is_numeric(column.type):
+            return f"({column.sql}::DOUBLE)"
+        return f"({number_sql(_as_text(column), self._mark(column))})"
+
+    def _mark(self, column: Column) -> Mark:
+        if column.sql not in self._marks:
+            texts = f"SELECT {_as_text(column)} AS _text FROM {self._relation}"
+            forms = Form(self._workspace.value(f"SELECT bit_or({form_sql('_text')}) FROM ({texts})") or 0)
+            self._marks[column.sql] = decimal_mark(forms, forms, None)
+        return self._marks[column.sql]
+
+    def _ambiguous(self, column: Column) -> InputError:
+        [(row, value)] = self._workspace.rows(
+            f"SELECT _row, _text FROM (SELECT _row, {_as_text(column)} AS _text FROM {self._relation}) "
+            f"WHERE {form_sql('_text')} & {IN_DOUBT.value} > 0 ORDER BY contains(_text, ',') DESC, _row LIMIT 1"
+        )
+        return InputError(
+            f"In {self._label}, {column.name} is {value} in data row {row:,}, which could be "
+            f"{value.replace(',', '.')} with decimals or {re.sub('[,.]', '', value)}. "
+            "Save the file with one decimal mark throughout and no thousands separators."
+        )
+
+    def _missing_numbers(self, column: Column) -> list[float]:
+        """Those of -999 and its kin that occur in the column and lie outside the range of its other values."""
+        if column.sql not in self._markers:
+            found = self._find_missing_numbers(column)
+            if found:
+                value = self._as_double(column)
+                [(low, high)] = self._workspace.rows(
+                    f"SELECT min({value}), max({value}) FROM {self._relation} "
+                    f"WHERE isfinite({value}) AND {value} NOT IN {_listed(MISSING_NUMBERS)}"
+                )
+                if low is not None:
+                    margin = max(1, (high - low) / 20)
+                    # One stray negative value does not make a column of sizes into one of coordinates.
+                    found = [n for n in found if not (low < n / 2 and low - margin <= n <= high + margin)]
+            self._markers[column.sql] = found
+        return self._markers[column.sql]
+
+    def _find_missing_numbers(self, column: Column) -> list[float]:
+        # These filters are answered from the statistics of a Parquet file, so most columns are never read.
+        if is_numeric(column.type):
+            could_be = f"{column.sql} BETWEEN {int(min(MISSING_NUMBERS))} AND {int(max(MISSING_NUMBERS))}"
+            value = self._as_double(column)
+        elif column.type == "VARCHAR":
+            could_be, value = f"{column.sql} < '.'", f"TRY_CAST(replace({column.sql}, ',', '.') AS DOUBLE)"
+        else:
+            return []
+        query = (
+            f"SELECT DISTINCT {value} FROM {self._relation} WHERE {could_be} AND {value} IN {_listed(MISSING_NUMBERS)}"
+        )
+        return sorted(number for (number,) in self._workspace.rows(query))
+
+    def _has_place_called_na(self, column: Column) -> bool:
+        """Among plots NB and SA, NA is a plot too."""
+        if column.type != "VARCHAR" or not _NAMES_A_PLACE.search(column.name):
+            return False
+        query = f"SELECT true FROM {self._relation} WHERE {column.sql} IN ('NB', 'NC', 'SA') LIMIT 1"
+        return bool(self._workspace.value(query))
+
+
+def _as_text(column: Column) -> str:
+    return trimmed_sql(column.sql if column.type == "VARCHAR" else f"({column.sql}::VARCHAR)")
+
+
+def _listed(numbers: list[float] | tuple[float, ...]) -> str:
+    return f"({', '.join(map(literal, numbers))})"
