@@ -15,8 +15,9 @@ from gistools.quoting import identifier, literal
 from gistools.workspace import Workspace
 from gistools.writers import geopackage_schema as schema
 from gistools.writers import rtree
-from gistools.writers.columns import Field, fields_of, has_geometry, unused_name
+from gistools.writers.columns import GEOMETRY, Field, fields_of, has_geometry, unused_name
 from gistools.writers.sqlite_file import attached, create_inlet, drop_inlets, editing, inlet
+from gistools.writers.styles import styles_of
 
 # SQLite allows 2,000, and one is the key.
 MAX_COLUMNS = 1999
@@ -55,6 +56,7 @@ def write(workspace: Workspace, layers: Sequence[Layer], path: Path) -> None:
             schema.create(file)
             for table in tables:
                 _create_table(file, table)
+            schema.register(file, "layer_styles", None)
         with attached(workspace, path) as catalog:
             for table in tables:
                 _fill(workspace, table, catalog)
@@ -63,6 +65,7 @@ def write(workspace: Workspace, layers: Sequence[Layer], path: Path) -> None:
             for table in tables:
                 if table.geometry:
                     rtree.add_triggers(file, table.name, table.key)
+                _add_styles(workspace, file, table)
     finally:
         for table in tables:
             workspace.db.execute(f"DROP TABLE {table.relation}")
@@ -137,3 +140,13 @@ def _stored_value(field: Field, geometry: schema.GeometryColumn | None) -> str:
         shape, nothing = f"ST_Multi({shape})", f"'{geometry.type} EMPTY'::GEOMETRY"
     empty, other = (literal(geometry.header(is_empty=is_empty)) for is_empty in (True, False))
     return f"if(ST_IsEmpty({field.sql}), {empty} || ST_AsWKB({nothing}), {other} || ST_AsWKB({shape}))"
+
+
+def _add_styles(workspace: Workspace, file: sqlite3.Connection, table: _Table) -> None:
+    type = table.geometry.type if table.geometry else None
+    for number, style in enumerate(styles_of(workspace, table.name, table.relation, table.fields, type)):
+        file.execute(
+            "INSERT INTO layer_styles (f_table_name, f_geometry_column, styleName, styleQML, useAsDefault, description) "
+            "VALUES (?, ?, ?, ?, ?, ?)",
+            (table.name, GEOMETRY if type else "", style.name, style.qml, number == 0, style.description),
+        )

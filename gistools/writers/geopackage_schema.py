@@ -27,6 +27,12 @@ _TABLES = (
     """gpkg_extensions (
         table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL,
         scope TEXT NOT NULL, UNIQUE (table_name, column_name, extension_name))""",
+    # Not of the standard: QGIS keeps styles here.
+    """layer_styles (
+        id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256) DEFAULT '',
+        f_table_schema TEXT(256) DEFAULT '', f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT,
+        styleQML TEXT, styleSLD TEXT DEFAULT '', useAsDefault BOOLEAN, description TEXT, owner TEXT(30) DEFAULT '',
+        ui TEXT(30), update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')))""",
 )
 
 

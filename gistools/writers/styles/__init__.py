@@ -1,0 +1,53 @@
+"""QGIS styles, chosen from a layer's name and columns. `themes.py` says which maps there are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gistools.workspace import Workspace
+from gistools.writers.columns import Field
+from gistools.writers.styles import qml
+from gistools.writers.styles.aliases import aliases_of, computed_columns
+from gistools.writers.styles.legends import Legend, legend_of
+from gistools.writers.styles.themes import themes_for
+
+# A map of a difference is the default only if its rarer sign has this share of the features, or no map does better.
+_VISIBLE_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Style:
+    name: str
+    description: str
+    qml: str
+
+
+def styles_of(
+    workspace: Workspace, layer: str, relation: str, fields: Sequence[Field], geometry_type: str | None
+) -> list[Style]:
+    """The layer's styles, with the default first. A table's one style holds only the aliases."""
+    names = [field.name for field in fields if field.kind != "geometry"]
+    aliases = aliases_of(layer, names)
+    symbol = qml.SYMBOL_OF.get((geometry_type or "").removeprefix("MULTI"))
+    computed = computed_columns(layer, names)
+    usable = {field.name: field for field in fields if field.name in computed}
+    themes = themes_for(layer, {name: field.kind for name, field in usable.items()}) if symbol else []
+    legends = [legend_of(workspace, theme, relation, usable[theme.column].sql) for theme in themes]
+    if not (symbol and legends):
+        return (
+            [Style("Field names", "Readable names for the fields", qml.document(aliases))]
+            if any(aliases.values())
+            else []
+        )
+    sized = symbol == "marker" and "dbh_cm" in usable
+    default = _default(legends)
+    return [
+        Style(legend.theme.name, legend.title, qml.document(aliases, qml.renderer(legend, symbol, sized=sized)))
+        for legend in sorted(legends, key=lambda legend: legend is not default)
+    ]
+
+
+def _default(legends: Sequence[Legend]) -> Legend:
+    """The first; but among maps that are alternatives to it, one that shows both signs."""
+    group = legends[0].theme.group
+    rivals = [legend for legend in legends if group and legend.theme.group == group] or legends[:1]
+    return max(rivals, key=lambda legend: min(legend.rarer_sign_share, _VISIBLE_SHARE))

@@ -1,0 +1,133 @@
+"""Readable names, with units, for computed columns. A column that is not listed is named by its words and unit."""
+
+import re
+from collections.abc import Sequence
+
+# A name ends in its unit. Longer endings come first.
+_UNITS = {
+    "t_ha_yr": "t/ha/year",
+    "kg_yr": "kg/year",
+    "cm_yr": "cm/year",
+    "t_yr": "t/year",
+    "m2_ha": "m²/ha",
+    "g_cm3": "g/cm³",
+    "t_ha": "t/ha",
+    "kg": "kg",
+    "tg": "Tg",
+    "t": "t",
+    "m2": "m²",
+    "ha": "ha",
+    "km": "km",
+    "cm": "cm",
+    "m": "m",
+    "ft": "ft",
+    "deg": "°",
+    "c": "°C",
+    "pct": "%",
+    "share": "share, 0 to 1",
+}
+_LEVELS = {"species": "species", "biome": "biome", "division": "division", "ipcc": "IPCC", "half": "50%"}
+_QUALIFIERS = {"se": "standard error", "sd": "standard deviation", "low": "lower 95% limit", "high": "upper 95% limit"}
+
+_WHOLE_NAMES = {
+    "coverage": "Coverage (share of a full cell)",
+    "equation_match": "Equation matched by",
+    "evalid": "FIA evaluation",
+    "factor": "Climate factor (ratio)",
+    "fraction_match": "Carbon fraction matched by",
+    "input_row": "Row in the input",
+    "n_excluded": "Excluded rows",
+    "n_unmapped": "Trees without coordinates",
+    "name_match": "Name matched by",
+    "statecd": "State code",
+    "countycd": "County code",
+    "trees_ha": "Tree density (trees/ha)",
+}
+# A name without its unit.
+_QUANTITIES = {
+    "dbh": "Diameter at breast height",
+    "qmd": "Quadratic mean diameter",
+    "mat": "Mean annual temperature",
+    "forest": "Forest area",
+    "gymnosperm": "Gymnosperms",
+    "large": "Woody biomass, trees of 10 cm and over",
+    "small": "Woody biomass, trees under 10 cm",
+    **{part: f"{part.capitalize()} biomass" for part in ("wood", "bark", "stem", "branch", "foliage", "woody", "root")},
+    **{f"c_{level}": f"Woody carbon, {words} fraction" for level, words in _LEVELS.items()},
+    **{f"diff_{level}": f"Carbon, species minus {words} fraction" for level, words in _LEVELS.items()},
+    "c_foliage": "Foliage carbon",
+    "c_root": "Root carbon",
+    "c_total": "Total carbon",
+    "c_growth": "Carbon from growth",
+    "c_recruit": "Carbon in recruits",
+    "c_loss": "Carbon lost",
+    "c_net": "Net change in carbon",
+    "co2e": "CO₂ equivalent",
+    "bgc_base": "Root carbon, baseline",
+    "bgc_clim": "Root carbon, climate model",
+    "bgc_adj": "Root carbon, adjusted",
+}
+_WORDS = {
+    "c": "carbon",
+    "n": "number of",
+    "id": "ID",
+    "cn": "key",
+    "dbh": "DBH",
+    "bgc": "root carbon",
+    "mat": "temperature",
+    "co2e": "CO₂ equivalent",
+    "diff": "difference",
+    "ipcc": "IPCC",
+    "se": "standard error",
+    "sd": "standard deviation",
+    "rmse": "RMSE",
+    "r2": "R²",
+}
+# In a layer that carries the user's columns, ours begin at the first of these that it has.
+_FIRST_COMPUTED = ("scientific_name", "area_m2")
+
+
+def computed_columns(layer: str, names: Sequence[str]) -> list[str]:
+    if layer == "excluded":
+        return [name for name in names if name in ("input_row", "reason")]
+    start = next((names.index(name) for name in _FIRST_COMPUTED if name in names), 0)
+    is_ours = layer in ("subplots", "hectares", "plots", "strata", "species", "stand_table", "summary")
+    return [
+        name
+        for position, name in enumerate(names)
+        if (position >= start or is_ours or name in ("subplot_id", "hectare_id")) and not name.startswith("input_")
+    ]
+
+
+def aliases_of(layer: str, names: Sequence[str]) -> dict[str, str]:
+    """Each column's alias; empty for the input's columns, which keep their names."""
+    computed = set(computed_columns(layer, names))
+    return {name: alias_of(name) if name in computed else "" for name in names}
+
+
+def alias_of(name: str) -> str:
+    """Empty for a name that is not spelled as ours are.
+
+    >>> alias_of("c_species_se_t_ha")
+    'Woody carbon, species fraction, standard error (t/ha)'
+    """
+    if name in _WHOLE_NAMES:
+        return _WHOLE_NAMES[name]
+    if not re.fullmatch(r"[a-z][a-z0-9]+(_[a-z0-9]+)*|[cn](_[a-z0-9]+)+", name):
+        return ""
+    ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), None)
+    if ending is None:
+        return _in_words(name)
+    return f"{_quantity(name.removesuffix(f'_{ending}'))} ({_UNITS[ending]})"
+
+
+def _quantity(stem: str) -> str:
+    rest, _, last = stem.rpartition("_")
+    if rest and last in _QUALIFIERS:
+        return f"{_quantity(rest)}, {_QUALIFIERS[last]}"
+    return _QUANTITIES.get(stem) or _in_words(stem)
+
+
+def _in_words(stem: str) -> str:
+    text = " ".join(_WORDS.get(word, word) for word in stem.split("_"))
+    return text[0].upper() + text[1:]

@@ -1,0 +1,76 @@
+"""A style as QML, the XML that QGIS 3.22 and later read."""
+
+import re
+import uuid
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from gistools.writers.styles.legends import Class, Legend
+
+SYMBOL_OF = {"POINT": "marker", "LINESTRING": "line", "POLYGON": "fill"}
+
+_NO_DATA = Class("No data", "ELSE", "#969696")
+_SIZE_MM = 'clamp(0.3, 0.25 + coalesce("dbh_cm", 0) / 40, 6)'
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def document(aliases: Mapping[str, str], renderer: Element | None = None) -> str:
+    root = Element("qgis", version="3.22.0", styleCategories="Fields" if renderer is None else "Symbology|Fields")
+    if renderer is not None:
+        root.append(renderer)
+    listed = SubElement(root, "aliases")
+    for index, (field, alias) in enumerate(aliases.items()):
+        if alias and not _NOT_IN_XML.search(field):
+            SubElement(listed, "alias", field=field, name=alias, index=str(index + 1))
+    return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
+
+
+def renderer(legend: Legend, symbol: str, *, sized: bool) -> Element:
+    """Rules, because graduated classes cannot draw a NULL or have a heading. `sized` scales points by diameter."""
+    root = Element("renderer-v2", type="RuleRenderer", symbollevels="0", enableorderby=str(int(sized)))
+    rules = SubElement(root, "rules", key=_key(legend, "root"))
+    title = legend.title + (", sized by diameter" if sized else "")
+    heading = SubElement(rules, "rule", key=_key(legend, "heading"), label=title)
+    symbols = SubElement(root, "symbols")
+    for number, item in enumerate([*legend.classes, _NO_DATA]):
+        SubElement(
+            heading, "rule", key=_key(legend, number), label=item.label, filter=item.condition, symbol=str(number)
+        )
+        symbols.append(_symbol(str(number), symbol, item, sized=sized))
+    if sized:
+        SubElement(SubElement(root, "orderby"), "orderByClause", asc="1", nullsFirst="1").text = '"dbh_cm"'
+    return root
+
+
+def _key(legend: Legend, part: object) -> str:
+    return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, f'{legend.theme.name}/{part}')}}}"
+
+
+def _symbol(name: str, kind: str, item: Class, *, sized: bool) -> Element:
+    colour = ",".join(map(str, [*bytes.fromhex(item.colour[1:]), 255]))
+    outline = {"outline_color": "80,80,80,110", "outline_width": "0.05" if sized else "0.1"}
+    layer_class, properties = {
+        "fill": ("SimpleFill", {"color": colour, "style": "b_diagonal" if item is _NO_DATA else "solid", **outline}),
+        "marker": ("SimpleMarker", {"color": colour, "name": "circle", "size": "2.6", **outline}),
+        "line": ("SimpleLine", {"line_color": colour, "line_width": "0.6"}),
+    }[kind]
+    symbol = Element("symbol", name=name, type=kind, alpha="1", clip_to_extent="1")
+    layer = SubElement(symbol, "layer", {"class": layer_class, "enabled": "1", "pass": "0", "locked": "0"})
+    layer.append(_option(properties))
+    if sized:
+        size = {"size": {"active": True, "expression": _SIZE_MM, "type": 3}}
+        SubElement(layer, "data_defined_properties").append(
+            _option({"name": "", "properties": size, "type": "collection"})
+        )
+    return symbol
+
+
+def _option(value: object, name: str | None = None) -> Element:
+    option = Element("Option", {} if name is None else {"name": name})
+    if isinstance(value, Mapping):
+        option.set("type", "Map")
+        option.extend([_option(item, key) for key, item in value.items()])
+    else:
+        option.set("type", {bool: "bool", int: "int"}.get(type(value), "QString"))
+        option.set("value", str(value).lower() if isinstance(value, bool) else str(value))
+    return option
