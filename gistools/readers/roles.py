@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from gistools.errors import InputError, OptionError, listing
-from gistools.readers.role_names import STEM_ROLES, Role
+from gistools.readers.role_names import COORDINATE_PAIRS, STEM_ROLES, Role
 from gistools.readers.table import Column, Table
 from gistools.readers.units import read_unit, words_of
 
@@ -45,9 +45,21 @@ def matches(table: Table, role: Role) -> list[Match]:
     return sorted(found, key=lambda match: match.rank)
 
 
+def has_role(column_names: Iterable[str], name: str, given: str | None = None) -> bool:
+    """Whether a sheet or layer with these columns has a stem's role, or else the column `given` for it."""
+    header = Table("", "", tuple(Column(column_name, "", "") for column_name in column_names), 0)
+    return bool(header.find(given) if given else matches(header, STEM_ROLES[name]))
+
+
 def best(candidates: Sequence[Match]) -> list[Match]:
     """The first of `matches`, and those that are as good."""
     return [match for match in candidates if match.rank == candidates[0].rank]
+
+
+def coordinate_pairs(xs: Sequence[Match], ys: Sequence[Match]) -> list[tuple[Match, Match]]:
+    """The best of the pairs whose names belong together."""
+    tiers = ([(x, y) for x in xs for y in ys if f"{x.base},{y.base}" in tier.split()] for tier in COORDINATE_PAIRS)
+    return next(filter(None, tiers), [])
 
 
 def chosen(table: Table, name: str, role: Role, column_name: str) -> Match | None:

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import product
 
 from gistools.errors import AssumptionWarning, InputError, OptionError, listing
 from gistools.readers.options import TableOptions
-from gistools.readers.role_names import COORDINATE_PAIRS, GIRTHS, SPECIES_CODES, STEM_ROLES, VAGUE_STATUS
+from gistools.readers.role_names import GIRTHS, SPECIES_CODES, STEM_ROLES, VAGUE_STATUS
 from gistools.readers.roles import (
     Match,
     ambiguous_role,
@@ -14,6 +13,7 @@ from gistools.readers.roles import (
     check_role_names,
     chosen,
     columns_named,
+    coordinate_pairs,
     matches,
     missing_role,
 )
@@ -168,21 +168,17 @@ class RoleChooser:
             self.uses_geometry = True
             return
         xs, ys = ([self.found[axis]] if axis in given else self._filled(self._candidates(axis)) for axis in "xy")
-        for tier in COORDINATE_PAIRS:
-            pairs = [(x, y) for x, y in product(xs, ys) if f"{x.base},{y.base}" in tier.split()]
-            if pairs:
-                xs, ys = [x for x, _ in pairs], [y for _, y in pairs]
-                break
-        else:
-            if given and not (xs and ys):
-                raise OptionError("Coordinates need both --column x=NAME and --column y=NAME.")
-            if not given:
-                if ys:
-                    self._workspace.warn(
-                        f"Column {ys[0].column.name} has no partner that is known by its name, so the stems are not "
-                        "mapped. Name the pair with --column x=NAME --column y=NAME."
-                    )
-                return
+        if pairs := coordinate_pairs(xs, ys):
+            xs, ys = [x for x, _ in pairs], [y for _, y in pairs]
+        elif given and not (xs and ys):
+            raise OptionError("Coordinates need both --column x=NAME and --column y=NAME.")
+        elif not given:
+            if ys:
+                self._workspace.warn(
+                    f"Column {ys[0].column.name} has no partner that is known by its name, so the stems are not "
+                    "mapped. Name the pair with --column x=NAME --column y=NAME."
+                )
+            return
         self._wanted |= {"x", "y"}
         self._settle("x", best(list(dict.fromkeys(xs))))
         self._settle("y", best(list(dict.fromkeys(ys))))

@@ -11,7 +11,7 @@ from gistools.readers import stem_checks
 from gistools.readers.measures import COLUMNS, LARGEST_DBH_CM
 from gistools.readers.options import TableOptions
 from gistools.readers.role_names import STEM_ROLES
-from gistools.readers.roles import matches
+from gistools.readers.roles import has_role
 from gistools.readers.status import State, judge_codes
 from gistools.readers.stem_plan import StemPlan, plan_stems
 from gistools.readers.survey import Bounds, Code, Survey, first_that_applies, joined_bounds, take_survey
@@ -66,9 +66,7 @@ def read_stems(
     from gistools.readers import read_table
 
     def has_diameters(names: Iterable[str], _geometry_type: str | None) -> bool:
-        header = Table("", "", tuple(Column(name, "", "") for name in names), 0)
-        given = options.column.get("dbh")
-        return bool(header.find(given) if given else matches(header, STEM_ROLES["dbh"]))
+        return has_role(names, "dbh", options.column.get("dbh"))
 
     table = read_table(workspace, source, layer=options.layer, purpose=purpose, prefer=has_diameters)
     plan = plan_stems(

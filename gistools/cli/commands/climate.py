@@ -1,0 +1,53 @@
+"""`gistools climate`"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gistools.cli.common import Json, OptionalOutput, Overwrite, Write, run_job, with_flags
+from gistools.climate.options import PointOptions
+from gistools.options import MachineOptions
+
+if TYPE_CHECKING:
+    from gistools.result import Result
+
+_MAT_HELP = (
+    "Mean annual temperature: a raster, FILE@2050-2069 for years of a NetCDF, or 'tavg_*.tif' for twelve months."
+)
+
+
+@with_flags(PointOptions, MachineOptions)
+def command(
+    points: Annotated[str, typer.Argument(metavar="POINTS", help="A layer, or a table with longitude and latitude.")],
+    mat: Annotated[str, typer.Option("--mat", metavar="RASTER", help=_MAT_HELP)],
+    output: OptionalOutput = None,
+    overwrite: Overwrite = False,
+    write: Write = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Add the mean annual temperature to points."""
+    from gistools.climate import climate_points
+
+    run_job(
+        lambda: climate_points(points, mat, **options),
+        _describe,
+        inputs=[points, mat],
+        output=output,
+        overwrite=overwrite,
+        write=write,
+        as_json=as_json,
+    )
+
+
+def _describe(result: "Result") -> Iterator[str]:
+    summary = result.summary
+    yield (
+        f"Points: {summary['n_points']:,}; from the nearest cell: {summary['n_nearest']:,}; "
+        f"without a value: {summary['n_missing']:,}"
+    )
+    yield (
+        f"Mean annual temperature: {summary['mat_mean_c']:.2f} C, "
+        f"from {summary['mat_min_c']:.2f} to {summary['mat_max_c']:.2f}"
+    )

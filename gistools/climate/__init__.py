@@ -1,0 +1,25 @@
+"""Mean annual temperature from a raster. Importing this loads nothing heavy."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gistools.climate.points import climate_points, sample_climate
+    from gistools.climate.sampling import Samples, sample_points
+    from gistools.climate.store import store_raster
+
+__all__ = ["Samples", "climate_points", "sample_climate", "sample_points", "store_raster"]
+
+_MODULE_OF = {
+    "Samples": "sampling",
+    "climate_points": "points",
+    "sample_climate": "points",
+    "sample_points": "sampling",
+    "store_raster": "store",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
