@@ -1,0 +1,50 @@
+-- Tropical trees: Chave et al. 2014. Above-ground kg = 0.0673 (density D^2 H)^0.976, with no components.
+-- needs: biomass, wood_density
+
+-- g/cm3, of the species, else of its genus.
+CREATE OR REPLACE MACRO _gistools.density_by_name(_tree_taxon) AS (
+    SELECT
+        arg_min({ 'g_cm3': _densities._wood_density, 'match': _keys._match }, _keys._match = 'genus')
+    FROM (
+        SELECT _match, if(_match = 'species', _tree_taxon['_species'], _tree_taxon['_genus']) AS _key
+        FROM (VALUES ('species'), ('genus')) AS _ranks (_match)
+    ) AS _keys
+    INNER JOIN _gistools.wood_densities AS _densities ON _keys._key = _densities._taxon
+);
+
+-- Density has the exponent of height, so it enters with it.
+CREATE OR REPLACE MACRO _gistools.chave_terms(_model, _d, _h, _density) AS {
+    'main': CASE
+        WHEN _h * _gistools.possible(_density, 1.5) > 0 THEN _gistools.term_kg(_model.main, ln(_d), ln(_h * _density))
+    END,
+    'bark': null::DOUBLE,
+    'branch': null::DOUBLE,
+    'foliage': 0e0
+};
+
+-- Height in m from the site's stress index E.
+CREATE OR REPLACE MACRO _gistools.stress_height_m(_d, _stress) AS exp(
+    0.893e0 - _stress + 0.760e0 * ln(_d) - 0.0340e0 * pow(ln(_d), 2)
+);
+
+-- Each tree's density: measured, else by name, else the mean of the trees of its plot, else of all the trees.
+-- `_trees` has _plot, _dbh_cm, _wood_density and _named_density.
+CREATE OR REPLACE MACRO _gistools.with_densities(_trees) AS TABLE
+WITH _plot_means AS (
+    SELECT
+        _plot AS _mean_plot,
+        sum(coalesce(_wood_density, _named_density.g_cm3)) AS _sum,
+        count(coalesce(_wood_density, _named_density.g_cm3)) AS _n
+    FROM query_table(_trees)
+    WHERE _dbh_cm IS NOT null
+    GROUP BY _plot
+)
+
+SELECT
+    _each.*,
+    coalesce(_each._wood_density, _each._named_density.g_cm3, _means._mean) AS _density,
+    if(_each._wood_density IS null, coalesce(_each._named_density.match, 'plot'), 'measured') AS _density_match
+FROM query_table(_trees) AS _each
+LEFT JOIN (
+    SELECT _mean_plot, coalesce(_sum / _n, sum(_sum) OVER () / sum(_n) OVER ()) AS _mean FROM _plot_means
+) AS _means ON _each._plot IS NOT DISTINCT FROM _means._mean_plot;
