@@ -1,0 +1,99 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gistools.cli.common import Json, OptionalOutput, Overwrite, Write, aligned, run_job, with_flags
+from gistools.inventory.options import AreaOptions, InventoryOptions, TemperatureOptions
+from gistools.options import MachineOptions
+
+if TYPE_CHECKING:
+    from gistools.result import Result
+
+_FIADB_HELP = "Zips or folders of FIADB's CSVs, or SQLite or DuckDB databases."
+_FILE_OPTIONS = ("mat", "future_mat", "past_mat", "zones", "boundaries")
+_STOCK_COLUMNS = {
+    "n_plots": ("Plots", ","),
+    "forest_ha": ("Forest ha", ",.0f"),
+    "bgc_base_tg": ("Baseline Tg", ",.3f"),
+    "bgc_base_se_pct": ("SE %", ".2f"),
+    "bgc_adj_tg": ("Adjusted Tg", ",.3f"),
+    "bgc_adj_se_pct": ("SE %", ".2f"),
+    "change_pct": ("Change %", "+.2f"),
+}
+
+
+@with_flags(InventoryOptions, TemperatureOptions, AreaOptions, MachineOptions)
+def command(
+    fiadb: Annotated[list[str], typer.Argument(metavar="FIADB...", help=_FIADB_HELP)],
+    output: OptionalOutput = None,
+    is_listing: Annotated[bool, typer.Option("--list", help="Only show the evaluations.")] = False,
+    overwrite: Overwrite = False,
+    write: Write = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Climate-adjusted root carbon from the US inventory, by plot, county, state and region."""
+    from gistools.inventory.evaluations import list_evaluations
+    from gistools.inventory.job import inventory_carbon
+
+    run_job(
+        lambda: list_evaluations(fiadb) if is_listing else inventory_carbon(fiadb, **options),
+        _describe_evaluations if is_listing else _describe_stocks,
+        inputs=[options[name] for name in _FILE_OPTIONS],
+        output=output,
+        overwrite=overwrite,
+        write=write,
+        as_json=as_json,
+    )
+
+
+def _records(result: "Result", layer: str) -> list[dict[str, Any]]:
+    relation = result._layer(layer).relation
+    return result._workspace.records(f"SELECT COLUMNS(lambda _name: _name <> 'geom') FROM {relation}")
+
+
+def _describe_evaluations(result: "Result") -> Iterator[str]:
+    evaluations = _records(result, "evaluations")
+    usable = [row for row in evaluations if row["is_usable"]]
+    yield from aligned(
+        [
+            ("State", "EVALID", "Years", ""),
+            *(
+                (
+                    row["state"] + (f" ({row['part']})" if row["part"] else ""),
+                    str(row["evalid"]),
+                    "-".join(dict.fromkeys(str(year) for year in (row["start_year"], row["end_year"]) if year)),
+                    "default" if row["is_default"] else "",
+                )
+                for row in usable
+            ),
+        ]
+    )
+    if n_others := len(evaluations) - len(usable):
+        yield f"Not shown: {n_others} of other types than EXPVOL, which cannot give tree totals. -o lists all."
+
+
+def _describe_stocks(result: "Result") -> Iterator[str]:
+    summary = result.summary
+    rows = {f"{row['state']} {row['evalid']}": row for row in _records(result, "states")}
+    if len(rows) > 1:
+        rows["Total"] = summary
+    yield from aligned(
+        [
+            ["Root carbon", *(title for title, _ in _STOCK_COLUMNS.values())],
+            *([name, *(_shown(row[c], form) for c, (_, form) in _STOCK_COLUMNS.items())] for name, row in rows.items()),
+        ]
+    )
+    yield f"Baseline {summary['baseline']}, stem biomass {summary['stem_biomass']}, {summary['factors']} factors."
+    yield f"{summary['n_trees']:,} live trees counted, {summary['n_excluded']:,} excluded."
+    if "bgc_clim_future_tg" in summary:
+        yield (
+            f"The climate model gives {_shown(summary['bgc_clim_tg'], ',.3f')} Tg today and "
+            f"{_shown(summary['bgc_clim_future_tg'], ',.3f')} Tg in the future "
+            f"({_shown(summary['future_change_pct'], '+.2f')}%)."
+        )
+
+
+def _shown(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)

@@ -1,0 +1,58 @@
+"""The FIADB tables and columns that are read. No other column is."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Wanted:
+    needed: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.needed + self.optional))
+
+
+COLUMNS = {
+    "POP_EVAL": Wanted(
+        ("CN", "EVALID", "STATECD", "END_INVYR"), ("START_INVYR", "LOCATION_NM", "EVAL_DESCR", "TIMBERLAND_ONLY")
+    ),
+    "POP_EVAL_TYP": Wanted(("EVAL_CN", "EVAL_TYP")),
+    "POP_ESTN_UNIT": Wanted(("CN", "EVALID", "AREA_USED")),
+    "POP_STRATUM": Wanted(
+        ("CN", "EVALID", "ESTN_UNIT_CN", "P1POINTCNT", "EXPNS", "ADJ_FACTOR_SUBP", "ADJ_FACTOR_MICR"),
+        ("P2POINTCNT", "ADJ_FACTOR_MACR"),
+    ),
+    "POP_PLOT_STRATUM_ASSGN": Wanted(("EVALID", "PLT_CN", "STRATUM_CN")),
+    "PLOT": Wanted(
+        ("CN", "COUNTYCD"), ("PLOT", "INVYR", "PLOT_STATUS_CD", "LON", "LAT", "ELEV", "MACRO_BREAKPOINT_DIA")
+    ),
+    "COND": Wanted(
+        ("PLT_CN", "CONDID", "COND_STATUS_CD", "CONDPROP_UNADJ", "FORTYPCD", "STDORGCD"),
+        ("PROP_BASIS", "STDAGE", "BALIVE"),
+    ),
+    "TREE": Wanted(("PLT_CN", "CONDID", "STATUSCD", "SPCD", "DIA", "TPA_UNADJ"), ("CN", "SUBP", "TREE")),
+}
+
+# Older editions give DRYBIO_AG only as these parts.
+BIOMASS_PARTS = ("DRYBIO_BOLE", "DRYBIO_TOP", "DRYBIO_STUMP", "DRYBIO_SAPLING", "DRYBIO_WDLD_SPP")
+CURES = {
+    "CARBON_BG": "--baseline fiadb needs it; --baseline jenkins does not.",
+    "DRYBIO_AG": "--stem-biomass fiadb needs it; --stem-biomass jenkins does not.",
+}
+_TEXT_COLUMNS = {"LOCATION_NM", "EVAL_DESCR", "TIMBERLAND_ONLY", "EVAL_TYP", "PROP_BASIS"}
+
+
+def is_text(column: str) -> bool:
+    return column in _TEXT_COLUMNS or column.endswith("CN")
+
+
+def columns_for(baseline: str, stem_biomass: str, *, needs_places: bool) -> dict[str, Wanted]:
+    tree, plot = COLUMNS["TREE"], COLUMNS["PLOT"]
+    if baseline == "fiadb":
+        tree = replace(tree, needed=(*tree.needed, "CARBON_BG"))
+    if stem_biomass == "fiadb":
+        tree = Wanted((*tree.needed, "DRYBIO_AG"), tree.optional + BIOMASS_PARTS)
+    if needs_places:
+        plot = replace(plot, needed=(*plot.needed, "LON", "LAT"))
+    return COLUMNS | {"TREE": tree, "PLOT": plot}

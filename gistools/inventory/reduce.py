@@ -1,0 +1,135 @@
+"""One state at a time, from FIADB's tables to small ones. States meet only after this step."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from gistools.errors import GistoolsWarning
+from gistools.inventory.columns import Wanted, columns_for
+from gistools.inventory.evaluations import Evaluation
+from gistools.inventory.sources import Dataset, File
+from gistools.inventory.tables import Tables, open_tables
+from gistools.options import MachineOptions
+from gistools.quoting import literal
+from gistools.workspace import Workspace
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class StateTask:
+    """All that `reduce_state` needs. It can be pickled, and so be sent to another process."""
+
+    evaluation: Evaluation
+    baseline: str
+    stem_biomass: str
+    needs_places: bool
+    machine: MachineOptions
+
+    @property
+    def columns(self) -> dict[str, Wanted]:
+        return columns_for(self.baseline, self.stem_biomass, needs_places=self.needs_places)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The workspace's tables with the rows of every state."""
+
+    strata: str
+    plots: str
+    conditions: str
+    excluded: str
+    notes: str
+
+
+def reduce_state(task: StateTask) -> dict[str, "pa.Table"]:
+    """A state's share of each table of `Sample`, from a database of its own that is gone afterwards."""
+    workspace = Workspace("inventory", task.machine)
+    try:
+        workspace.load("inventory_conditions")
+        # They go back as notes: the caller may be in another process.
+        with warnings.catch_warnings(), open_tables(workspace, task.evaluation.dataset) as tables:
+            warnings.simplefilter("ignore", GistoolsWarning)
+            relations = _reduce(workspace, tables, task)
+        relations["notes"] = workspace.table_of("notes", {"_note": "VARCHAR"}, [[note] for note in workspace.warnings])
+        return {name: workspace.db.execute(f"FROM {relation}").to_arrow_table() for name, relation in relations.items()}
+    finally:
+        workspace.close()
+
+
+def _reduce(workspace: Workspace, tables: Tables, task: StateTask) -> dict[str, str]:
+    evaluation, columns = task.evaluation, task.columns
+
+    def call(macro: str, *arguments: str) -> str:
+        return workspace.table(macro, f"FROM _gistools.{macro}({', '.join(map(literal, arguments))})")
+
+    def copy(table: str, where: str) -> str:
+        return tables.copy(table, columns[table], where, evaluation.statecd)
+
+    chosen = workspace.table_of(
+        "chosen",
+        {"_evalid": "INTEGER", "_statecd": "INTEGER", "_part": "VARCHAR"},
+        [(evaluation.evalid, evaluation.statecd, evaluation.part)],
+    )
+    in_evaluation = f"_gistools.fia_code(EVALID, 'EVALID') = {evaluation.evalid}"
+    assigned = call("fia_assignments", chosen, copy("POP_PLOT_STRATUM_ASSGN", in_evaluation))
+    strata = call("fia_strata", chosen, assigned, *(copy(t, in_evaluation) for t in ("POP_STRATUM", "POP_ESTN_UNIT")))
+    in_sample = f"IN (SELECT _plot FROM {assigned})"
+    plot = copy("PLOT", f"_gistools.fia_key(CN) {in_sample}")
+    plots = call("fia_plots", chosen, assigned, plot)
+    cond = copy("COND", f"_gistools.fia_key(PLT_CN) {in_sample}")
+    forest = call("fia_forest", plots, strata, cond)
+    tree = copy("TREE", f"_gistools.fia_key(PLT_CN) {in_sample}")
+    trees = call("fia_trees", forest, tree, task.baseline, task.stem_biomass)
+    absent = {"MACRO_BREAKPOINT_DIA", "PROP_BASIS"} - {*workspace.columns(plot), *workspace.columns(cond)}
+    if absent and workspace.value(f"SELECT bool_or(_adjust_macr > 0 AND _adjust_macr <> _adjust_subp) FROM {strata}"):
+        workspace.warn(
+            f"{evaluation.state} has adjustment factors for macroplots but no column {' or '.join(sorted(absent))}, "
+            "so the subplot's factor stands in. Use the tables as published."
+        )
+    return {
+        "strata": strata,
+        "plots": f"(SELECT _evalid, _statecd, _part, _countycd, _plot, _lon, _lat FROM {plots})",
+        "conditions": call("fia_conditions", forest, trees),
+        "excluded": f"""(SELECT {evaluation.statecd} AS _statecd, _evalid, _plot, _condid, _tree, _subp, _tree_number,
+            _spcd, _dia_in, _tpa, _reason FROM {trees} WHERE _reason IS NOT NULL)""",
+    }
+
+
+def merge_states(workspace: Workspace, reduced: Iterable[Mapping[str, "pa.Table"]]) -> Sample:
+    """Stack the results of `reduce_state` as they arrive."""
+    names: dict[str, str] = {}
+    for state in reduced:
+        for name, rows in state.items():
+            # As a bare stream: for a pyarrow table, DuckDB imports pyarrow.dataset and with it pandas.
+            incoming = workspace.db.from_arrow(rows.__arrow_c_stream__())
+            if name in names:
+                incoming.insert_into(names[name])
+            else:
+                names[name] = workspace.name(name)
+                incoming.to_table(names[name])
+    return Sample(**names)
+
+
+def with_shared_inputs_narrowed(workspace: Workspace, tasks: Sequence[StateTask]) -> list[StateTask]:
+    """A CSV or SQLite input of many states would be read whole for each. Keep its wanted columns as Parquet instead."""
+    uses = Counter(task.evaluation.dataset.label for task in tasks)
+    narrowed: dict[str, Dataset] = {}
+    for task in tasks:
+        dataset = task.evaluation.dataset
+        if dataset.label not in narrowed:
+            narrowed[dataset.label] = _narrow(workspace, task) if uses[dataset.label] > 1 else dataset
+    return [replace(t, evaluation=replace(t.evaluation, dataset=narrowed[t.evaluation.dataset.label])) for t in tasks]
+
+
+def _narrow(workspace: Workspace, task: StateTask) -> Dataset:
+    dataset = task.evaluation.dataset
+    with open_tables(workspace, dataset) as tables:
+        if tables.kind == "duckdb":
+            return dataset
+        workspace.step(f"Reading {dataset.label}")
+        files = {table: File(tables.export(table, wanted)) for table, wanted in task.columns.items()}
+    return Dataset(dataset.label, dataset.origin, files)

@@ -1,0 +1,182 @@
+"""Copy the wanted columns and rows of a FIADB table into the workspace."""
+
+import csv
+import gzip
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import duckdb
+
+from gistools.database import load_extension
+from gistools.errors import InputError, listing
+from gistools.inventory.columns import BIOMASS_PARTS, CURES, Wanted, is_text
+from gistools.inventory.sources import Dataset, database_kind, table_named
+from gistools.quoting import identifier, literal
+from gistools.workspace import Workspace, plain_errors
+
+
+@dataclass(frozen=True)
+class _Source:
+    """A relation, and SQL for each of its columns under FIADB's name."""
+
+    relation: str
+    columns: Mapping[str, str]
+    is_columnar: bool = False
+
+
+class Tables:
+    """The tables of one data set, while it is open."""
+
+    def __init__(self, workspace: Workspace, dataset: Dataset, stack: ExitStack) -> None:
+        self._workspace, self._dataset, self._stack = workspace, dataset, stack
+        self._in_database: dict[str, list[str]] = {}
+        self.kind = "files"
+        if dataset.database:
+            self._attach(stack.enter_context(dataset.database.on_disk(workspace.scratch)))
+
+    def require(self, tables: Iterable[str]) -> None:
+        missing = [table for table in tables if table not in self._in_database and table not in self._dataset.files]
+        if missing:
+            raise InputError(
+                f"{self._dataset.label} has no {listing(missing)} table{'s' * (len(missing) > 1)}. "
+                "Add what is missing, or get the state's tables with: gistools download"
+            )
+
+    def copy(self, table: str, wanted: Wanted, where: str = "true", statecd: int | None = None) -> str:
+        """A table with FIADB's column names. `where` is SQL over those; `statecd` only spares reading other states."""
+        name = self._workspace.name(table.lower())
+        self._read(table, wanted, statecd, f"CREATE TABLE {name} AS FROM (", f") WHERE {where}")
+        return name
+
+    def export(self, table: str, wanted: Wanted) -> Path:
+        """Stream the wanted columns to a Parquet file in the scratch folder."""
+        path = self._workspace.scratch / f"{self._workspace.name(table.lower())}.parquet"
+        self._read(
+            table, replace(wanted, optional=(*wanted.optional, "STATECD")), None, "COPY (", f") TO {literal(path)}"
+        )
+        return path
+
+    def _read(self, table: str, wanted: Wanted, statecd: int | None, before: str, after: str) -> None:
+        """Run the statement that has the table's rows between `before` and `after`."""
+        self.require([table])
+
+        def run(sources: list[_Source]) -> None:
+            selects = [self._select(table, source, wanted, statecd) for source in sources]
+            self._workspace.db.execute(before + " UNION ALL BY NAME ".join(selects) + after)
+
+        if self._dataset.database:
+            with suppress(duckdb.TypeMismatchException):
+                return run([self._described(name) for name in self._in_database[table]])
+            # SQLite lets a column hold values of any type.
+            self._workspace.db.execute("SET sqlite_all_varchar = true")
+            self._stack.callback(self._workspace.db.execute, "RESET sqlite_all_varchar")
+            self._attach(self._path)
+            return run([self._described(name) for name in self._in_database[table]])
+        with self._dataset.files[table].on_disk(self._workspace.scratch) as path:
+            with suppress(duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
+                if source := self._as_published(path, wanted):
+                    return run([source])
+            return run([self._however_saved(path, table, wanted)])
+
+    def _attach(self, path: Path) -> None:
+        db, alias = self._workspace.db, self._workspace.name("fiadb")
+        self._path, self.kind = path, database_kind(path) or ""
+        if self.kind == "sqlite":
+            load_extension(db, "sqlite_scanner")
+        try:
+            db.execute(f"ATTACH {literal(path)} AS {alias} (READ_ONLY{', TYPE sqlite' * (self.kind == 'sqlite')})")
+            self._stack.callback(db.execute, f"DETACH {alias}")
+            found = self._workspace.rows(
+                f"SELECT table_schema, table_name FROM information_schema.tables WHERE table_catalog = '{alias}'"
+            )
+        except duckdb.Error as error:
+            raise InputError(
+                f"Cannot open {self._dataset.label} as a database: {str(error).splitlines()[0]} "
+                "Check that it is whole, and close any other program that has it open."
+            ) from error
+        has_main = any(schema == "main" and table_named(name) == "POP_EVAL" for schema, name in found)
+        self._in_database = {}
+        for schema, name in found:
+            if (table := table_named(name)) and (schema == "main" or not has_main):
+                self._in_database.setdefault(table, []).append(f"{alias}.{identifier(schema)}.{identifier(name)}")
+
+    def _described(self, relation: str) -> _Source:
+        columns = {name.strip().upper(): identifier(name) for name in self._workspace.columns(relation)}
+        return _Source(relation, columns, is_columnar=self.kind != "sqlite")
+
+    def _as_published(self, path: Path, wanted: Wanted) -> _Source | None:
+        """Parquet, or CSV as DataMart writes it: read in one pass, with the unwanted columns skipped."""
+        if path.suffix.lower() == ".parquet":
+            return self._described(f"read_parquet({literal(path)}, hive_partitioning = false)")
+        header = _header(path)
+        if len(set(header)) < len(header) or "" in header[1:] or not set(wanted.needed[:2]) <= set(header):
+            return None
+        types = {
+            f"_c{place}": "DOUBLE" if name in wanted.names and not is_text(name) else "VARCHAR"
+            for place, name in enumerate(header)
+        }
+        relation = (
+            f"read_csv({literal(path)}, header = true, auto_detect = false, columns = {literal(types)}, "
+            f"compression = '{'gzip' if path.suffix.lower() == '.gz' else 'none'}', hive_partitioning = false, "
+            "delim = ',', quote = '\"', escape = '\"', nullstr = ['', 'NA'])"
+        )
+        return _Source(relation, dict(zip(header, types, strict=True)))
+
+    def _however_saved(self, path: Path, name: str, wanted: Wanted) -> _Source:
+        from gistools.readers import read_table
+
+        table = read_table(self._workspace, path, purpose=name)
+        columns = {
+            key: table.text(column)
+            if is_text(key)
+            else f"coalesce({table.number(column)}::VARCHAR, {table.text(column)})"
+            for column in table.columns
+            if (key := column.name.upper()) in wanted.names
+        }
+        return _Source(table.relation, columns)
+
+    def _select(self, table: str, source: _Source, wanted: Wanted, statecd: int | None) -> str:
+        has = set(source.columns) | ({"DRYBIO_AG"} if set(BIOMASS_PARTS) <= set(source.columns) else set())
+        if missing := [name for name in wanted.needed if name not in has]:
+            cures = " ".join(CURES[name] for name in missing if name in CURES) or "Use the table as published."
+            raise InputError(f"The {table} table of {self._dataset.label} has no column {listing(missing)}. {cures}")
+        picked = [f"{source.columns[name]} AS {identifier(name)}" for name in wanted.names if name in source.columns]
+        select = f"SELECT {', '.join(picked)} FROM {source.relation}"
+        if statecd is not None and source.is_columnar and "STATECD" in source.columns:
+            column = source.columns["STATECD"]
+            if self._workspace.value(
+                f"SELECT typeof({column}) <> 'VARCHAR' AND {column} > 0 FROM {source.relation} LIMIT 1"
+            ):
+                select += f" WHERE {column} = {statecd}"
+        return f"({select})"
+
+
+@contextmanager
+def open_tables(workspace: Workspace, dataset: Dataset) -> Iterator[Tables]:
+    """What goes wrong while they are open is reported as a fault of this data set."""
+    with plain_errors(), ExitStack() as stack:
+        try:
+            yield Tables(workspace, dataset, stack)
+        except (duckdb.OutOfMemoryException, duckdb.InterruptException):
+            raise
+        except duckdb.Error as error:
+            cause = cause_of(error)
+            cure = "" if cause.endswith(".") else ". Check that the tables are whole and as published."
+            raise InputError(f"{dataset.label}: {cause}{cure}") from error
+
+
+def cause_of(error: duckdb.Error) -> str:
+    """The message that a macro gave to `error()`."""
+    return str(error).splitlines()[0].removeprefix("Invalid Input Error: ")
+
+
+def _header(path: Path) -> list[str]:
+    try:
+        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
+            line = file.readline(1 << 16).decode("utf-8-sig")
+        return [name.strip().upper() for name in next(csv.reader([line]), [])]
+    except (OSError, EOFError, UnicodeError, csv.Error, zlib.error):
+        return []
