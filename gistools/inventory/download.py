@@ -13,14 +13,14 @@ from urllib.parse import urlsplit
 from urllib.request import Request, urlopen
 
 from gistools import __version__
-from gistools.errors import InputError, OptionError, listing
+from gistools.errors import InputError, OptionError, OutputError, listing
 from gistools.inventory.columns import COLUMNS
 from gistools.inventory.options import DownloadOptions, state_names
 from gistools.inventory.sources import table_named
 from gistools.inventory.states import find_state
 from gistools.options import takes_options
 from gistools.progress import announce
-from gistools.writers.atomic import check_file, failure, replacing
+from gistools.writers.atomic import check_file, replacing
 
 _FIRST_PAUSE_S = 1.0
 _LONGEST_PAUSE_S = 60.0
@@ -50,7 +50,7 @@ def download_fiadb(
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise failure(folder, error.strerror) from error
+        raise OutputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another with -o.") from error
     for path in paths:
         check_file(path, overwrite=overwrite)
     for path in paths:

@@ -52,9 +52,9 @@ def factors_layer(run: Run, members: str) -> str:
     key = "_region_code || ':' || coalesce(_factor_group, 0)"
     return run.workspace.table(
         "factors",
-        f"""SELECT _region_code AS region_code, _region AS region, _factor_group AS group_code, forest_type_group, states,
-            is_partial, factor, factor_source, fitted_factor, published_factor, n_plots, forest_ha, bgc_base_tg,
-            bgc_clim_tg, bgc_adj_tg, _tests.* EXCLUDE (_key)
+        f"""SELECT _region_code AS region_code, _region AS region, _factor_group AS group_code, forest_type_group,
+            states, is_partial, factor, factor_source, fitted_factor, published_factor, n_plots, forest_ha,
+            bgc_base_tg, bgc_clim_tg, bgc_adj_tg, _tests.* EXCLUDE (_key)
         FROM (
             SELECT _region_code, _factor_group, {key} AS _key,
                 any_value(if(_factor_group IS NULL, 'Minor types and nonstocked', _group_name)) AS forest_type_group,

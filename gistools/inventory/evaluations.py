@@ -30,7 +30,7 @@ class Evaluation:
 def list_evaluations(fiadb: Any) -> Result:
     """The evaluations in one or more sets of FIADB tables, as the layer `evaluations`.
 
-    Those with `is_usable` can be given as `evalid` to `inventory_carbon`, which otherwise takes those with `is_default`.
+    `inventory_carbon` takes those with `is_default`, or as `evalid` any with `is_usable`.
     """
     workspace = Workspace("inventory")
     datasets = find_datasets(fiadb)

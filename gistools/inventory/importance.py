@@ -41,7 +41,7 @@ def importance_layer(workspace: Workspace, plots: str, threads: int | None) -> s
     workspace.step("Growing random forests")
     n_all, *counts = workspace.rows(f"SELECT count(*), {', '.join(f'count({v})' for v in VARIABLES)} FROM {plots}")[0]
     variables = [name for name, count in zip(VARIABLES, counts, strict=True) if count >= n_all / 2]
-    if absent := [VARIABLES[name].lower() for name in VARIABLES if name not in variables]:
+    if absent := [name for name in VARIABLES if name not in variables]:
         workspace.warn(f"The random forests go without {listing(absent)}, which most plots lack.", AssumptionWarning)
     # Rounded, because the last digits of a sum depend on the threads, and could turn a tie between two splits.
     values = [f"round({name}::DOUBLE, 6)" for name in ["bgc_adj_t_ha", *variables]]

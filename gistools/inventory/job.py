@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from gistools.errors import AssumptionWarning, InputError, OptionError, listing
+from gistools.errors import AssumptionWarning, InputError, OptionError
 from gistools.inventory import areas
 from gistools.inventory.checks import check_adjustment, check_sample
 from gistools.inventory.equivalence import factors_layer, totals_layer
@@ -77,7 +77,7 @@ def inventory_carbon(fiadb: Any, **options: Any) -> Result:
 def _reduce_here(workspace: Workspace, tasks: Sequence[StateTask]) -> Iterator[dict[str, "pa.Table"]]:
     for task in with_shared_inputs_narrowed(workspace, tasks):
         workspace.step(f"Summing the trees of {task.evaluation.state}")
-        yield reduce_state(task)
+        yield reduce_state(task, workspace)
 
 
 def _record_inputs(workspace: Workspace, evaluations: Sequence[Evaluation], method: InventoryOptions) -> None:
@@ -115,7 +115,7 @@ def _result(run: Run, method: InventoryOptions, places: AreaOptions, machine: Ma
     partial_regions = workspace.rows(f"SELECT _region, states FROM {members} WHERE is_partial ORDER BY 1")
     if partial_regions and method.factors == "fitted":
         workspace.warn(
-            f"The run has only a part of {listing(f'{region} ({states})' for region, states in partial_regions)}. "
+            f"The run has only a part of {'; '.join(f'{region} ({states})' for region, states in partial_regions)}. "
             "Factors are fitted to that part, and change with the states given.",
             AssumptionWarning,
         )

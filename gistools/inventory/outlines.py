@@ -42,7 +42,8 @@ def polygons_of(workspace: Workspace, table: Table, flag: str) -> str:
         shape = f"ST_Transform({_densified(workspace, table)}, {literal(table.crs)}, '{CRS}')"
     if workspace.value(
         f"""SELECT count(*) FROM (SELECT {shape} AS _shape FROM {table.relation} WHERE NOT ST_IsEmpty(_geom))
-        WHERE NOT (ST_XMin(_shape) >= -360 AND ST_XMax(_shape) <= 360 AND ST_YMin(_shape) >= -90 AND ST_YMax(_shape) <= 90)"""
+        WHERE NOT (ST_XMin(_shape) >= -360 AND ST_XMax(_shape) <= 360
+            AND ST_YMin(_shape) >= -90 AND ST_YMax(_shape) <= 90)"""
     ):
         raise InputError(f"The coordinates of {table.label} do not fit the CRS that it states. Assign the right one.")
     return f"ST_Multi(ST_CollectionExtract(ST_MakeValid({shape}), 3))"

@@ -12,7 +12,7 @@ from gistools.inventory.evaluations import Evaluation
 from gistools.inventory.sources import Dataset, File
 from gistools.inventory.tables import Tables, open_tables
 from gistools.options import MachineOptions
-from gistools.quoting import literal
+from gistools.quoting import identifier, literal
 from gistools.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -45,19 +45,29 @@ class Sample:
     notes: str
 
 
-def reduce_state(task: StateTask) -> dict[str, "pa.Table"]:
-    """A state's share of each table of `Sample`, from a database of its own that is gone afterwards."""
-    workspace = Workspace("inventory", task.machine)
-    try:
-        workspace.load("inventory_conditions")
-        # They go back as notes: the caller may be in another process.
-        with warnings.catch_warnings(), open_tables(workspace, task.evaluation.dataset) as tables:
-            warnings.simplefilter("ignore", GistoolsWarning)
-            relations = _reduce(workspace, tables, task)
-        relations["notes"] = workspace.table_of("notes", {"_note": "VARCHAR"}, [[note] for note in workspace.warnings])
-        return {name: workspace.db.execute(f"FROM {relation}").to_arrow_table() for name, relation in relations.items()}
-    finally:
-        workspace.close()
+def reduce_state(task: StateTask, workspace: Workspace | None = None) -> dict[str, "pa.Table"]:
+    """A state's share of each table of `Sample`, and its warnings as `notes`. Nothing of it stays in the database.
+
+    Another process passes no workspace, and so gets one of its own, which takes a quarter of a second.
+    """
+    workspace = workspace or Workspace("inventory", task.machine)
+    workspace.load("inventory_conditions")
+    before, n_warnings = _own_tables(workspace), len(workspace.warnings)
+    with warnings.catch_warnings(), open_tables(workspace, task.evaluation.dataset) as tables:
+        warnings.simplefilter("ignore", GistoolsWarning)
+        relations = _reduce(workspace, tables, task)
+    notes = [[note] for note in workspace.warnings[n_warnings:]]
+    del workspace.warnings[n_warnings:]
+    relations["notes"] = workspace.table_of("notes", {"_note": "VARCHAR"}, notes)
+    reduced = {name: workspace.db.execute(f"FROM {relation}").to_arrow_table() for name, relation in relations.items()}
+    for table in _own_tables(workspace) - before:
+        workspace.db.execute(f"DROP TABLE {identifier(table)}")
+    return reduced
+
+
+def _own_tables(workspace: Workspace) -> set[str]:
+    query = "SELECT table_name FROM duckdb_tables() WHERE database_name = current_database() AND schema_name = 'main'"
+    return {name for (name,) in workspace.rows(query)}
 
 
 def _reduce(workspace: Workspace, tables: Tables, task: StateTask) -> dict[str, str]:

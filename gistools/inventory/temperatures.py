@@ -55,6 +55,6 @@ def with_temperatures(workspace: Workspace, conditions: str, options: Temperatur
 
 
 def _column(values: Any) -> str:
-    """Numbers as one SQL constant: a row of VALUES for each is slow to parse, and handing over arrays imports pandas."""
+    """Numbers as one SQL constant: rows of VALUES are slow to parse, and handing over arrays imports pandas."""
     text = ",".join(repr(float(value)) for value in values)
     return f"nullif(unnest(string_split('{text}', ','))::DOUBLE, 'nan'::DOUBLE)"

@@ -63,7 +63,8 @@ def _reaching_other_states(run: Run, zones: str) -> str:
             SELECT _outline FROM {shipped_outlines(run.workspace)}
             WHERE _countycd IS NULL AND _statecd NOT IN (SELECT _statecd FROM {run.chosen} WHERE _part IS NULL)
         ) ON ST_Intersects(_shape, _outline)
-        GROUP BY _row HAVING sum(ST_Area(ST_Intersection(_shape, _outline)) / ST_Area(_shape)) > {_MOST_SHARE_ELSEWHERE}"""
+        GROUP BY _row
+        HAVING sum(ST_Area(ST_Intersection(_shape, _outline)) / ST_Area(_shape)) > {_MOST_SHARE_ELSEWHERE}"""
 
 
 def _warn(workspace: Workspace, run: Run, estimates: str) -> None:
