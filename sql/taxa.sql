@@ -29,10 +29,11 @@ _members AS (
         _genus,
         _genus || ' ' || _epithet AS _species,
         _spcd
-    FROM read_csv(
-        getvariable('_gistools_parameters') || '/taxa_species.csv', header = true, auto_detect = false,
-        columns = { '_genus': 'VARCHAR', '_epithet': 'VARCHAR', '_spcd': 'INTEGER', '_source': 'VARCHAR' }
-    )
+    FROM
+        read_csv(
+            getvariable('_gistools_parameters') || '/taxa_species.csv', header = true, auto_detect = false,
+            columns = { '_genus': 'VARCHAR', '_epithet': 'VARCHAR', '_spcd': 'INTEGER', '_source': 'VARCHAR' }
+        )
     UNION ALL
     SELECT
         _genus,
@@ -57,9 +58,13 @@ SELECT
 FROM _members
 INNER JOIN _genera ON _members._genus = _genera._genus
 LEFT JOIN _gistools.fia_species AS _fia ON _members._spcd = _fia._spcd
-UNION ALL BY NAME
+UNION ALL
 SELECT
     _taxon,
+    null AS _species,
+    null AS _genus,
+    null AS _family,
+    null AS _old_family,
     if(_wood_class = 'softwood', 'gymnosperm', 'angiosperm') AS _division,
     if(_taxon = 'Unidentified', null, _wood_class) AS _wood_class,
     _spcd,
@@ -74,13 +79,14 @@ WHERE starts_with(_taxon, 'Unidentified');
 -- A common name that fits several taxa points to what they share, or to NULL if that is nothing.
 CREATE OR REPLACE TABLE _gistools.taxon_names AS
 SELECT * EXCLUDE (_source)
-FROM read_csv(
-    getvariable('_gistools_parameters') || '/taxa_names.csv', header = true, auto_detect = false,
-    columns = {
-        '_key': 'VARCHAR', '_spelling': 'VARCHAR', '_taxon': 'VARCHAR', '_kind': 'VARCHAR',
-        '_alternatives': 'VARCHAR', '_source': 'VARCHAR'
-    }
-)
+FROM
+    read_csv(
+        getvariable('_gistools_parameters') || '/taxa_names.csv', header = true, auto_detect = false,
+        columns = {
+            '_key': 'VARCHAR', '_spelling': 'VARCHAR', '_taxon': 'VARCHAR', '_kind': 'VARCHAR',
+            '_alternatives': 'VARCHAR', '_source': 'VARCHAR'
+        }
+    )
 UNION ALL BY NAME
 SELECT
     lower(replace(replace(_taxon, ' ', ''), '-', '')) AS _key,
@@ -97,100 +103,110 @@ CREATE OR REPLACE MACRO _gistools.unidentified_pattern() AS
 
 -- The parts of a name that may be scientific: `_head` is its first word, `_epithet` may be a hybrid's formula.
 CREATE OR REPLACE MACRO _gistools.name_parts(_name) AS TABLE
-SELECT
-    _as_typed,
-    _whole,
-    _bare,
-    _part._head,
-    _part._hybrid_sign,
-    -- A choice between two epithets, or a cross with an unnamed parent, leaves only the genus.
-    CASE
-        WHEN _part._next IN ('', 'spp', 'ssp', 'spec', 'species', 'aff', 'sect', 'hybrid', 'tree', 'and') THEN null
-        WHEN regexp_matches(_part._next, _gistools.unidentified_pattern()) THEN null
-        WHEN regexp_matches(_part._rest, '^(/|(or|ou|and) |x$|x ?unknown|hybrid)') THEN null
-        ELSE _part._next || regexp_replace(
-            regexp_extract(' ' || replace(_part._rest, _part._head || ' ', ''), ' x ([a-z][. ]+)?[a-z]+'),
-            ' x [a-z][. ]+', ' x '
-        )
-    END AS _epithet,
-    regexp_extract(_part._rest, '^(?:.*\b(?:var|ssp|subsp)[. ]+)?([a-z]+)', 1) AS _variety
-FROM (
     SELECT
-        *,
-        regexp_extract(
-            _bare, '^([a-z]+)(?:$|[ .,]+(x )?(?:([a-z][a-z-]{2,})(?:$|[ ,;]+(.*)))?)',
-            ['_head', '_hybrid_sign', '_next', '_rest']
-        ) AS _part
+        _as_typed,
+        _lower_name,
+        _bare_name,
+        _name_part._head,
+        _name_part._hybrid_sign,
+        -- A choice between two epithets, or a cross with an unnamed parent, leaves only the genus.
+        CASE
+            WHEN _name_part._next IN ('', 'spp', 'ssp', 'spec', 'species', 'aff', 'sect', 'hybrid', 'tree', 'and') THEN null
+            WHEN regexp_matches(_name_part._next, _gistools.unidentified_pattern()) THEN null
+            WHEN regexp_matches(_name_part._rest, '^(/|(or|ou|and) |x$|x ?unknown|hybrid)') THEN null
+            ELSE _name_part._next || regexp_replace(
+                regexp_extract(' ' || replace(_name_part._rest, _name_part._head || ' ', ''), ' x ([a-z][. ]+)?[a-z]+'),
+                ' x [a-z][. ]+', ' x '
+            )
+        END AS _epithet,
+        regexp_extract(_name_part._rest, '^(?:.*\b(?:var|ssp|subsp)[. ]+)?([a-z]+)', 1) AS _variety
     FROM (
         SELECT
             *,
-            regexp_replace(_whole, ' ?\(.*?\)|\bcf\b\.? ?|\?|^x ', '', 'g') AS _bare
+            regexp_extract(
+                _bare_name, '^([a-z]+)(?:$|[ .,]+(x )?(?:([a-z][a-z-]{2,})(?:$|[ ,;]+(.*)))?)',
+                ['_head', '_hybrid_sign', '_next', '_rest']
+            ) AS _name_part
         FROM (
             SELECT
-                _as_typed,
-                trim(regexp_replace(lower(strip_accents(_as_typed)), ' ?× ?', ' x ', 'g')) AS _whole
-            FROM (SELECT trim(regexp_replace(_name::VARCHAR, '[\s\pZ_]+', ' ', 'g')) AS _as_typed)
-        )
-    )
-);
+                *,
+                trim(regexp_replace(_lower_name, ' ?\(.*?\)|\bcf\b\.? ?|\?|^x |^["'']|["'']$', '', 'g')) AS _bare_name
+            FROM (
+                SELECT
+                    _as_typed,
+                    trim(regexp_replace(lower(strip_accents(_as_typed)), ' ?× ?', ' x ', 'g')) AS _lower_name
+                FROM (SELECT trim(regexp_replace(_name::VARCHAR, '[\s\pZ_]+', ' ', 'g')) AS _as_typed) AS _spaced
+            ) AS _lowered
+        ) AS _without_asides
+    ) AS _split;
 
--- What a name may mean: rows of `_gistools.taxon_names`, of which the lowest `_rank` is right.
+-- The ways to read a name, best first: a key, and the kinds of name that it may be.
+CREATE OR REPLACE MACRO _gistools.name_readings(_as_typed, _lower_name, _bare_name, _head, _epithet, _variety) AS [
+    -- 318, 0318 and 318.0 are one code.
+    { '_key': regexp_extract(_lower_name, '^0*(\d+)(\.0*)?$', 1), '_kinds': ['FIA code'] },
+    -- The few symbols that also spell a name (PANDA, SAPIN) are keyed in capitals.
+    { '_key': _as_typed, '_kinds': ['PLANTS symbol'] },
+    { '_key': _lower_name, '_kinds': ['PLANTS symbol'] },
+    -- ACER SAC is a code from two columns, but Acer sac is only an abbreviation.
+    { '_key': if(_as_typed = upper(_as_typed), replace(_lower_name, ' ', '.'), _lower_name), '_kinds': ['NFI code'] },
+    {
+        '_key': _gistools.name_key(_lower_name),
+        '_kinds': ['scientific name', 'synonym', 'genus', 'family', 'common name', 'unidentified']
+    },
+    { '_key': _gistools.name_key(_head || _epithet || _variety), '_kinds': ['synonym'] },
+    { '_key': _gistools.name_key(_head || _epithet), '_kinds': ['scientific name', 'synonym'] },
+    -- Oak, red (dead).
+    { '_key': _gistools.name_key(regexp_replace(_bare_name, '(.+),(.+)', '\2\1')), '_kinds': ['common name'] },
+    { '_key': _gistools.name_key(regexp_replace(_bare_name, '( tree)?s?$', '')), '_kinds': ['common name'] },
+    -- Unknown oak, red oak spp.: at best a genus.
+    {
+        '_key': _gistools.name_key(
+            regexp_replace(_bare_name, _gistools.unidentified_pattern() || '|\b(spp?|species|tree|other)\d*\b|\d', '', 'g')
+        ),
+        '_kinds': ['common name', 'genus', 'family', 'vague']
+    },
+    { '_key': _head, '_kinds': ['genus', 'family'] },
+    {
+        '_key': if(regexp_matches(_lower_name, _gistools.unidentified_pattern()), 'unidentified', null),
+        '_kinds': ['unidentified']
+    }
+];
+
+-- What a name may mean. The row with the lowest `_rank` is right.
 CREATE OR REPLACE MACRO _gistools.name_matches(_name) AS TABLE
-SELECT
-    _readings._reading._rank,
-    if(_names._kind = 'genus', _readings._hybrid_sign || _readings._epithet, null) AS _unlisted_epithet,
-    _names.*
-FROM (
     SELECT
-        _hybrid_sign,
-        _epithet,
-        unnest([
-            -- 318, 0318 and 318.0 are one code.
-            { '_rank': 1, '_key': regexp_extract(_whole, '^0*(\d+)(\.0*)?$', 1), '_kinds': ['FIA code'] },
-            -- The few symbols that spell a word (PANDA) are keyed in capitals.
-            { '_rank': 2, '_key': _as_typed, '_kinds': ['PLANTS symbol'] },
-            -- ACER SAC is a code from two columns, but Acer sac is only an abbreviation.
-            {
-                '_rank': 3, '_key': if(_as_typed = upper(_as_typed), replace(_whole, ' ', '.'), _whole),
-                '_kinds': ['NFI code']
-            },
-            { '_rank': 4, '_key': _whole, '_kinds': ['PLANTS symbol'] },
-            { '_rank': 5, '_key': _gistools.name_key(_whole), '_kinds': null },
-            { '_rank': 6, '_key': _gistools.name_key(_head || _epithet || _variety), '_kinds': ['synonym'] },
-            { '_rank': 7, '_key': _gistools.name_key(_head || _epithet), '_kinds': ['scientific name', 'synonym'] },
-            -- Oak, red (dead).
-            {
-                '_rank': 8, '_key': _gistools.name_key(regexp_replace(_bare, '(.+),(.+)', '\2\1')),
-                '_kinds': ['common name']
-            },
-            -- Unknown oaks, oak sp. 2.
-            {
-                '_rank': 9,
-                '_key': _gistools.name_key(regexp_replace(
-                    _bare, _gistools.unidentified_pattern() || '|\b(spp?|species|trees?|other|dead)\d*\b|\d', '', 'g'
-                )),
-                '_kinds': ['common name', 'genus', 'family']
-            },
-            { '_rank': 10, '_key': _gistools.name_key(rtrim(_bare, 's')), '_kinds': ['common name'] },
-            { '_rank': 11, '_key': _head, '_kinds': ['genus', 'family'] },
-            {
-                '_rank': 12, '_key': if(regexp_matches(_whole, _gistools.unidentified_pattern()), 'unidentified', null),
-                '_kinds': null
-            }
-        ]) AS _reading
-    FROM _gistools.name_parts(_name)
-) AS _readings
-INNER JOIN _gistools.taxon_names AS _names ON _readings._reading._key = _names._key
-WHERE coalesce(
-    list_contains(_readings._reading._kinds, _names._kind), _names._kind NOT IN ('FIA code', 'PLANTS symbol')
-);
+        _tried._rank,
+        _names._kind,
+        _names._alternatives,
+        if(
+            list_contains(_tried._reading._kinds, 'vague') AND NOT starts_with(_names._taxon, 'Unidentified'),
+            split_part(_names._taxon, ' ', 1), _names._taxon
+        ) AS _taxon,
+        if(_names._kind = 'genus', _tried._hybrid_sign || _tried._epithet, null) AS _unlisted_epithet
+    FROM (
+        SELECT
+            _hybrid_sign,
+            _epithet,
+            unnest(_readings) AS _reading,
+            generate_subscripts(_readings, 1) AS _rank
+        FROM (
+            SELECT
+                _hybrid_sign,
+                _epithet,
+                _gistools.name_readings(_as_typed, _lower_name, _bare_name, _head, _epithet, _variety) AS _readings
+            FROM _gistools.name_parts(_name)
+        ) AS _all_readings
+    ) AS _tried
+    INNER JOIN _gistools.taxon_names AS _names ON _tried._reading._key = _names._key
+    WHERE list_contains(_tried._reading._kinds, _names._kind);
 
 -- One subquery, so that DuckDB does all of this once for each distinct name.
 CREATE OR REPLACE MACRO _gistools.taxon(_name) AS (
     SELECT
         arg_min_null(
             if(_taxon_row._taxon IS null, null, struct_update(
-                _taxon_row, _species := coalesce(_taxon_row._species, _taxon_row._genus || ' ' || _match._unlisted_epithet)
+                _taxon_row,
+                _species := coalesce(_taxon_row._species, _taxon_row._genus || ' ' || _match._unlisted_epithet)
             )),
             _match._rank
         )

@@ -1,0 +1,77 @@
+"""A first species table for a file's codes, for the user to correct."""
+
+from typing import Any
+
+from gistools.layer import Layer
+from gistools.options import MachineOptions, takes_options
+from gistools.readers.options import TableOptions
+from gistools.readers.stems import StemTable, read_stems
+from gistools.result import Result
+from gistools.taxonomy.match import SPECIES_TABLE, UNRESOLVED, Resolution
+from gistools.taxonomy.options import DraftOptions
+from gistools.taxonomy.resolve import resolve
+from gistools.workspace import Workspace, plain_errors
+
+_COLUMNS = {
+    "code": "VARCHAR",
+    "scientific_name": "VARCHAR",
+    "equation_species": "VARCHAR",
+    "name_match": "VARCHAR",
+    "alternatives": "VARCHAR",
+    "n_stems": "BIGINT",
+    "basal_area_pct": "DOUBLE",
+}
+
+
+@takes_options(TableOptions, DraftOptions, MachineOptions)
+def draft_species_table(stems: Any, **options: Any) -> Result:
+    """The best guess at each species code of a stem table, with its alternatives, largest basal area first.
+
+    The layer `species_table` can be corrected and given as `species_table` to any function that reads stems.
+    A code that cannot be resolved has a blank `scientific_name`.
+    """
+    table, draft, machine = TableOptions.pick(options), DraftOptions.pick(options), MachineOptions.pick(options)
+    workspace = Workspace("species", machine)
+    workspace.record_options(table, draft)
+    with plain_errors():
+        named = read_stems(workspace, stems, table, has_species_table=draft.species_table is not None)
+        coded = read_stems(workspace, stems, table, has_species_table=True)
+        resolutions = resolve(workspace, coded.names, draft.species_table, _names_beside_codes(workspace, coded, named))
+        rows = [_row(found) for found in resolutions if found.name]
+        relation = workspace.table_of("species_table", _COLUMNS, rows)
+    unresolved = [found for found in resolutions if found.match.how == UNRESOLVED]
+    summary = {
+        "n_codes": len(rows),
+        "n_guessed": sum(found.match.is_guess for found in resolutions),
+        "n_unresolved": sum(found.name is not None for found in unresolved),
+        "n_blank_stems": sum(found.n_stems for found in resolutions if found.name is None),
+        "unresolved_basal_area_pct": 100.0 * sum(found.basal_area_share for found in unresolved),
+    }
+    return Result(workspace, [Layer("species_table", relation)], summary)
+
+
+def _names_beside_codes(workspace: Workspace, coded: StemTable, named: StemTable) -> dict[str, str]:
+    """A file with both codes and names is read by its codes once it has a species table. Its names need no guess."""
+    if coded.description == named.description:
+        return {}
+    return dict(
+        workspace.rows(f"""
+            SELECT _coded._species, min(_named._species)
+            FROM {coded.relation} AS _coded INNER JOIN {named.relation} AS _named USING (_row)
+            WHERE _coded._reason IS NULL
+            GROUP BY ALL HAVING count(DISTINCT lower(_named._species)) = 1
+        """)
+    )
+
+
+def _row(found: Resolution) -> tuple[object, ...]:
+    guess = None if found.match.how in (UNRESOLVED, SPECIES_TABLE) else found.match.lookup
+    return (
+        found.name,
+        found.table_name or guess,
+        found.table_equation_species,
+        found.how,
+        "; ".join(found.match.alternatives) or None,
+        found.n_stems,
+        round(100 * found.basal_area_share, 3),
+    )

@@ -1,0 +1,67 @@
+"""The ordinary rules: what SQL makes of a name, then the guesses."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from gistools.taxonomy.field_codes import FieldCodes, could_be_field_code
+from gistools.taxonomy.match import NEAR_MISS, UNIDENTIFIED, UNLISTED, UNRESOLVED, Match
+from gistools.taxonomy.spelling import Speller
+
+if TYPE_CHECKING:
+    from gistools.workspace import Workspace
+
+# A column of tags taken for species would have a suggestion sought for every row.
+_MOST_NAMES_TO_SPELL = 200
+
+
+def match_names(workspace: "Workspace", names: Iterable[str]) -> dict[str, Match]:
+    """Give the most important names first."""
+    matches = _look_up(workspace, list(dict.fromkeys(names)))
+    codes = [name for name, match in matches.items() if could_be_field_code(name) and not _is_plain_word(name, match)]
+    if codes:
+        field_codes = FieldCodes(workspace)
+        matches |= {code: field_codes.reconsider(code, matches[code]) for code in codes}
+    unlisted = [name for name, match in matches.items() if match.how == UNLISTED]
+    unknown = [name for name, match in matches.items() if match.how == UNRESOLVED and not match.alternatives]
+    if unlisted or unknown:
+        speller = Speller(workspace)
+        for name in unlisted:
+            if near := speller.near_species(matches[name].lookup):
+                genus = matches[name].lookup.split()[0]
+                matches[name] = replace(matches[name], scientific_name=genus, how=NEAR_MISS, alternatives=near)
+        for name in unknown[:_MOST_NAMES_TO_SPELL]:
+            matches[name] = replace(matches[name], alternatives=speller.near_names(name))
+    return matches
+
+
+def _is_plain_word(name: str, match: Match) -> bool:
+    """Acer, Pine and UNKN are what they say. ACCA and cola name a genus too, but may well be codes."""
+    return match.how == "unidentified" or (name.istitle() and match.how in ("genus", "common name"))
+
+
+def _look_up(workspace: "Workspace", names: list[str]) -> dict[str, Match]:
+    workspace.load("taxa")
+    given = workspace.table_of("given_names", {"_order": "INTEGER", "_given": "VARCHAR"}, enumerate(names))
+    rows = workspace.rows(f"""
+        SELECT _taxon, _best._unlisted_epithet, _best._kind, _best._alternatives, _wood_class
+        FROM (
+            SELECT _order, (SELECT arg_min(_found, _found._rank) FROM _gistools.name_matches(_given) AS _found) AS _best
+            FROM {given}
+        ) LEFT JOIN _gistools.taxa ON _best._taxon = taxa._taxon
+        ORDER BY _order
+    """)
+    return {name: _as_match(name, *row) for name, row in zip(names, rows, strict=True)}
+
+
+def _as_match(
+    name: str, taxon: str | None, epithet: str | None, kind: str, fits: str | None, wood_class: str | None
+) -> Match:
+    alternatives = tuple(fits.split("; ")) if fits else ()
+    if taxon is None:
+        binomial = None if fits else re.match(r"([A-Z][a-z]{2,})[\s_]+([a-z][a-z-]{2,})(?![\w.])", name)
+        return Match(" ".join(binomial.groups()) if binomial else UNIDENTIFIED, UNIDENTIFIED, UNRESOLVED, alternatives)
+    if epithet:
+        return Match(f"{taxon} {epithet}", f"{taxon} {epithet}", UNLISTED, wood_class=wood_class)
+    return Match(taxon, taxon, kind, alternatives, wood_class)

@@ -1,0 +1,33 @@
+"""The options that say which species a file's names and codes stand for."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gistools.options import Options, option
+
+
+def _name(value: Any) -> str:
+    if not str(value).strip():
+        raise ValueError("a species' name or code")
+    return str(value).strip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpeciesOptions(Options):
+    title = "Species"
+
+    # In Python also a data frame, or a mapping of each code to a name or to (name, equation_species).
+    species_table: Any = option(
+        None, "FILE", "What the codes mean: columns code, scientific_name and optionally equation_species."
+    )
+    species: str | None = option(None, "NAME", "The species of every stem, for a file of one species.", _name)
+    allow_unknown: bool = option(
+        False, "", "Go on even if over 5% of the basal area has a species that cannot be resolved."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DraftOptions(Options):
+    title = "Species"
+
+    species_table: Any = option(None, "FILE", "A species table to extend. Its names are kept.")
