@@ -45,7 +45,7 @@ def read_file(request: Request, path: Path) -> Draft:
         return with_geometry(request, _read(request, path))
     except OSError as error:
         raise InputError(
-            f"Cannot read {request.label}: {error.strerror or error}. Check its permissions, and that the disk has room."
+            f"Cannot read {request.label}: {error.strerror or error}. Check its permissions and the free disk space."
         ) from error
 
 

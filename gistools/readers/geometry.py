@@ -97,8 +97,20 @@ def geometry_type(request: Request, draft: Draft) -> str | None:
     if not draft.has_geometry:
         return None
     query = f"SELECT ST_GeometryType(_geom)::VARCHAR FROM {draft.relation} WHERE _geom IS NOT NULL LIMIT 1"
-    name = (request.workspace.value(query) or "Unknown").title()
-    return re.sub("(?<=.)(point|polygon|line|string|collection)", lambda match: match[0].title(), name)
+    return type_name(request.workspace.value(query) or "Unknown")
+
+
+def type_name(text: str) -> str:
+    """MULTIPOLYGON as MultiPolygon."""
+    return re.sub("(?<=.)(point|polygon|line|string|collection)", lambda match: match[0].title(), text.title())
+
+
+def description_of_text(names: list[str], rows: list[list[str]]) -> tuple[list[str], str | None]:
+    """What `prefer` is asked about, from a sheet's first rows."""
+    for index, name in enumerate(names):
+        if is_geometry_name(name) and (wkt := next(filter(None, (_WKT.match(row[index]) for row in rows)), None)):
+            return [other for other in names if other and other != name], type_name((wkt[2] or "") + wkt[3])
+    return [name for name in names if name], None
 
 
 def description(request: Request, draft: Draft) -> tuple[list[str], str | None]:

@@ -28,7 +28,7 @@ def are_alike(request: Request, paths: list[Path]) -> bool:
             "SELECT DISTINCT list((name, type, converted_type, logical_type, scale) ORDER BY column_id)::VARCHAR "
             f"FROM parquet_schema({_listed(paths)}) GROUP BY file_name"
         )
-        geometries = [_geometry_of(metadata) for metadata in _geo_metadata(request, paths)]
+        geometries = [geometry_of(metadata) for metadata in _geo_metadata(request, paths)]
     except (duckdb.Error, ValueError):
         return False
     return len(schemas) == 1 and len(set(geometries)) <= 1 and len(geometries) in (0, len(paths))
@@ -47,7 +47,7 @@ def read_alike(request: Request, paths: list[Path]) -> Draft:
     row = "file_row_number + " + (f"{literal(starts)}[file_index::BIGINT + 1]" if len(paths) > 1 else "1")
     draft = draft_of(request, scan, row=None if names & _VIRTUAL_COLUMNS else row)
     draft.n_rows = sum(counts)
-    name, crs = _geometry_of(metadata[0]) if metadata else (None, None)
+    name, crs = geometry_of(metadata[0]) if metadata else (None, None)
     draft = with_geometry(request, with_partitions(request, draft, paths, starts), name)
     return replace(draft, crs=crs) if metadata else draft
 
@@ -94,7 +94,7 @@ def _geo_metadata(request: Request, paths: list[Path]) -> list[dict[str, Any]]:
     return [json.loads(value) for (value,) in rows]
 
 
-def _geometry_of(metadata: dict[str, Any]) -> tuple[str | None, str | None]:
+def geometry_of(metadata: dict[str, Any]) -> tuple[str | None, str | None]:
     """The geometry's column and CRS. In GeoParquet an absent CRS is WGS 84, and a null one is unknown."""
     name = metadata.get("primary_column")
     return name, tidy_crs(metadata.get("columns", {}).get(name, {}).get("crs", "EPSG:4326"))

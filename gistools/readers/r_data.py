@@ -122,7 +122,9 @@ def _array(values: RValue) -> pa.Array:
         parts = zip(*(values[name].data.tolist() for name in ("year", "mon", "mday")), strict=True)
         return pa.array([None if y is None else f"{y + 1900}-{m + 1:02}-{d:02}" for y, m, d in parts], pa.string())
     if values.is_list:
-        items = [[] if item.data is None or item.is_list else _array(item).to_pylist() for item in values.data]
+        items: list[list[object]] = [
+            [] if item.data is None or item.is_list else _array(item).to_pylist() for item in values.data
+        ]
         return pa.array([", ".join(str(v) for v in item if v is not None) or None for item in items], pa.string())
     data, absent = np.ma.getdata(values.data), np.ma.getmaskarray(values.data)
     if values.is_a("integer64"):

@@ -79,9 +79,8 @@ def window_wkt(window: RValue) -> str:
 
 def _mask_outline(window: RValue) -> Any:
     inside = np.asarray(window["m"].data).reshape(window["m"].attribute("dim"), order="F")
-    ys, xs = (
-        np.linspace(*window[name].data, n + 1) for name, n in zip(("yrange", "xrange"), inside.shape, strict=True)
-    )
+    (xmin, xmax), (ymin, ymax) = window["xrange"].data, window["yrange"].data
+    xs, ys = np.linspace(xmin, xmax, inside.shape[1] + 1), np.linspace(ymin, ymax, inside.shape[0] + 1)
     rows, columns = np.nonzero(inside)
     return shapely.union_all(shapely.box(xs[columns], ys[rows], xs[columns + 1], ys[rows + 1])).simplify(0)
 

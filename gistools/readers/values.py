@@ -27,6 +27,15 @@ def is_numeric(sql_type: str) -> bool:
     return sql_type in _FLOATS or re.fullmatch(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DECIMAL.*", sql_type) is not None
 
 
+def number_as_text(column: Column) -> str:
+    """SQL that writes 318.0 as 318."""
+    sql = column.sql
+    if "INT" in column.type:
+        return f"{sql}::VARCHAR"
+    is_whole = f"{sql} = trunc({sql}) AND abs({sql}::DOUBLE) < 1e18"
+    return f"CASE WHEN {is_whole} THEN {sql}::BIGINT::VARCHAR ELSE {sql}::VARCHAR END"
+
+
 class Values:
     def __init__(self, workspace: Workspace, label: str, relation: str, marks: dict[str, Mark]) -> None:
         """`marks` holds the decimal mark of each text column for which the whole file has already settled it."""
@@ -43,17 +52,12 @@ class Values:
         return f"(CASE WHEN {' AND '.join(tests)} THEN {value} END)" if tests else value
 
     def text(self, column: Column) -> str:
-        sql = column.sql
         if not is_numeric(column.type):
             value = _as_text(column)
             words = [word for word in MISSING_WORDS if word != "na" or not self._has_place_called_na(column)]
             missing = [missing_sql(value, words)]
-        elif column.type in _FLOATS or column.type.startswith("DECIMAL"):
-            is_whole = f"{sql} = trunc({sql}) AND abs({sql}::DOUBLE) < 1e18"
-            value = f"CASE WHEN {is_whole} THEN {sql}::BIGINT::VARCHAR ELSE {sql}::VARCHAR END"
-            missing = [f"isnan({sql}::DOUBLE)"]
         else:
-            value, missing = f"{sql}::VARCHAR", []
+            value, missing = number_as_text(column), [f"isnan({column.sql})"] if column.type in _FLOATS else []
         if markers := self._missing_numbers(column):
             missing.append(f"{self._as_double(column)} IN {_listed(markers)}")
         return f"(CASE WHEN {' OR '.join(missing)} THEN NULL ELSE {value} END)" if missing else f"({value})"
