@@ -1,0 +1,62 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gistools.cli.common import Json, OptionalOutput, Overwrite, Write, aligned, run_job, with_flags
+from gistools.errors import listing
+from gistools.fitting.options import CoreOptions
+from gistools.taxonomy.options import SpeciesOptions
+
+if TYPE_CHECKING:
+    from gistools.result import Result
+
+
+@with_flags(CoreOptions, SpeciesOptions)
+def command(
+    cores: Annotated[str, typer.Argument(metavar="CORES", help="A table with a row for each segment of a core.")],
+    output: OptionalOutput = None,
+    overwrite: Overwrite = False,
+    write: Write = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Fit the mass along the bole to increment cores, and check it against weighed discs.
+
+    A .csv output goes straight into --equations. A .gpkg, .xlsx or .duckdb keeps every table.
+    """
+    from gistools.fitting.boles import fit_bole
+
+    files = ("discs", "species_table", "living_fractions", "oven_dry_fractions")
+    run_job(
+        lambda: fit_bole(cores, **options),
+        _describe,
+        inputs=[cores, *(options[name] for name in files)],
+        output=output,
+        overwrite=overwrite,
+        write=write,
+        as_json=as_json,
+    )
+
+
+def _describe(result: "Result") -> Iterator[str]:
+    summary, equations = result.summary, result.equations
+    yield (
+        f"Trees: {summary['n_trees']:,}. Cores: {summary['n_cores']:,}. "
+        f"Filled in where the pith was missed: {summary['filled_pct']:.1f}% of a core's mass, on average."
+    )
+    reasons = result.excluded.reason.value_counts()
+    yield f"Rows left out: {listing(f'{n:,} ({reason})' for reason, n in reasons.items()) or 'none'}."
+    rows = (
+        (
+            f"{row.species}, {row.component}",
+            f"{row.a:.4f} ({row.se_a:.4f})",
+            f"{row.b:.4f} ({row.se_b:.4f})",
+            f"{row.n}",
+        )
+        for row in equations.itertuples()
+    )
+    yield from aligned([("Model", "alpha (SE)", "beta (SE)", "Cores"), *rows])
+    for row in equations[(equations.component == "bole") & (equations.n_discs > 0)].itertuples():
+        use = "The models are multiplied by that" if row.correction_factor != 1 else "--calibrate applies that"
+        yield f"The discs of {row.species} ({row.n_discs}) weigh {row.disc_slope:.3f} times their prediction. {use}."

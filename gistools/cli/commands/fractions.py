@@ -1,0 +1,55 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gistools.cli.common import Json, OptionalOutput, Overwrite, Write, aligned, run_job, with_flags
+from gistools.fitting.options import LaboratoryOptions
+from gistools.taxonomy.options import SpeciesOptions
+
+if TYPE_CHECKING:
+    from gistools.result import Result
+
+
+@with_flags(LaboratoryOptions, SpeciesOptions)
+def command(
+    sheet: Annotated[str, typer.Argument(metavar="SHEET", help="A laboratory sheet, with a row for each sample.")],
+    output: OptionalOutput = None,
+    overwrite: Overwrite = False,
+    write: Write = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Turn a laboratory sheet into carbon fractions, and compare its preparation methods.
+
+    A .csv output goes straight into --fractions. A .gpkg, .xlsx or .duckdb keeps every table.
+    """
+    from gistools.fitting.laboratory import lab_fractions
+
+    run_job(
+        lambda: lab_fractions(sheet, **options),
+        _describe,
+        inputs=[sheet, options["species_table"]],
+        output=output,
+        overwrite=overwrite,
+        write=write,
+        as_json=as_json,
+    )
+
+
+def _describe(result: "Result") -> Iterator[str]:
+    summary = result.summary
+    yield f"Samples: {summary['n_samples']:,}. Left out: {summary['n_excluded']:,}. Method: {summary['method']}."
+    fractions = (
+        (f"{row.species}, {row.tissue}", f"{row.carbon_fraction:.4f}", f"{row.se:.4f}" if row.n > 1 else "", f"{row.n}")
+        for row in result.fractions.itertuples()
+    )
+    yield from aligned([("Tissue", "Fraction", "SE", "n"), *fractions])
+    comparisons = [
+        (f"{row.method} - {row.against}", f"{row.difference:+.4f}", f"{row.se:.4f}", f"{row.p_value:.3f}")
+        for row in result.method_comparisons.itertuples()
+        if row.scope == "all"
+    ]
+    if comparisons:
+        yield ""
+        yield from aligned([("Methods", "Difference", "SE", "p (Tukey)"), *comparisons])
