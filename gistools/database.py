@@ -34,7 +34,7 @@ class Installation(NamedTuple):
         if self == (__version__, FORMAT_VERSION):
             return None
         cure = "Upgrade gistools" if self.format_version > FORMAT_VERSION else "Run gistools init on it"
-        return f"{path} has the functions of gistools {self.version}, and this is {__version__}. {cure} to make them agree."
+        return f"{path} has the functions of gistools {self.version}, but this is {__version__}. {cure}."
 
 
 def load_extension(db: duckdb.DuckDBPyConnection, name: str) -> None:
@@ -140,7 +140,7 @@ def database_file(path: str | PathLike[str]) -> Path:
         raise cannot_open(path, error.strerror) from error
     if not is_database:
         raise InputError(
-            f"{path} is not a DuckDB database. Name a .duckdb file; gistools sql takes other files as --table NAME=FILE."
+            f"{path} is not a DuckDB database. Name a .duckdb file; gistools sql reads others with --table NAME=FILE."
         )
     return file
 

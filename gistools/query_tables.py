@@ -6,21 +6,18 @@ from typing import Any
 from gistools.errors import AssumptionWarning, OptionError
 from gistools.layer import Layer
 from gistools.quoting import identifier
+from gistools.readers import read_table
 from gistools.readers.table import Column, Table
+from gistools.readers.values import is_numeric
 from gistools.workspace import Workspace
 from gistools.writers.columns import GEOMETRY, is_geometry_type, unused_name
 from gistools.writers.duckdb_file import crs_of_type, set_crs
 
-# Leading zeros mark a tag, and a DOUBLE would round a key of more than 15 digits.
-_CODE = r"[+-]?0[0-9]+|[0-9]{16,}"
-
 
 def add_table(workspace: Workspace, name: str, source: Any) -> None:
     """A temporary view with the user's column names, and `geom` if the source has a geometry."""
-    from gistools.readers import read_table
-
     table = read_table(workspace, source, purpose=name)
-    values = _values(workspace, table)
+    values = {column.name: _value(table, column) for column in table.columns}
     if table.has_geometry:
         spare = unused_name(GEOMETRY, values, "input_")
         values = {spare if column.lower() == GEOMETRY else column: sql for column, sql in values.items()}
@@ -31,28 +28,11 @@ def add_table(workspace: Workspace, name: str, source: Any) -> None:
     workspace.db.execute(f"CREATE TEMP VIEW {identifier(name)} AS FROM memory.main.{rows}")
 
 
-def _values(workspace: Workspace, table: Table) -> dict[str, str]:
-    """Each column as SQL. Text that holds only numbers and missing values becomes numbers."""
-    texts = [column for column in table.columns if column.type == "VARCHAR"]
-    surveys = ", ".join(_type_sql(table, column) for column in texts)
-    types = dict(zip(texts, workspace.rows(f"SELECT {surveys} FROM {table.relation}")[0], strict=True)) if texts else {}
-    return {
-        column.name: column.sql
-        if column not in types
-        else table.text(column)
-        if types[column] == "VARCHAR"
-        else f"({table.number(column)})::{types[column]}"
-        for column in table.columns
-    }
-
-
-def _type_sql(table: Table, column: Column) -> str:
-    text, number = table.text(column), table.number(column)
-    return (
-        f"CASE WHEN count({text}) = 0 OR count({number}) < count({text}) "
-        f"OR bool_or(regexp_full_match({text}, '{_CODE}')) THEN 'VARCHAR' "
-        f"WHEN bool_and(regexp_full_match({text}, '[+-]?[0-9]{{1,15}}')) THEN 'BIGINT' ELSE 'DOUBLE' END"
-    )
+def _value(table: Table, column: Column) -> str:
+    """The column in its own type, with NULL for what marks a missing value, such as NA or -999."""
+    if column.type == "VARCHAR":
+        return table.text(column)
+    return f"if({table.number(column)} IS NULL, NULL, {column.sql})" if is_numeric(column.type) else column.sql
 
 
 def geometry_layer(workspace: Workspace, answer: str, query: str, stated_crs: Any) -> Layer:

@@ -140,7 +140,8 @@ def _geopackage_layers(workspace: Workspace, file: Path) -> list[Layer]:
             if organization == "NONE"
             else f"{organization}:{code}"
         )
-        rows = f"SELECT COLUMNS(lambda _name: _name != {literal(key or '')}) FROM ST_Read({literal(file)}, layer = {literal(name)})"
+        all_but_key = f"COLUMNS(lambda _name: _name != {literal(key or '')})"
+        rows = f"SELECT {all_but_key} FROM ST_Read({literal(file)}, layer = {literal(name)})"
         layers.append(_lazy(workspace, name, rows, crs))
     return layers
 

@@ -146,7 +146,7 @@ def _add_styles(workspace: Workspace, file: sqlite3.Connection, table: _Table) -
     type = table.geometry.type if table.geometry else None
     for number, style in enumerate(styles_of(workspace, table.name, table.relation, table.fields, type)):
         file.execute(
-            "INSERT INTO layer_styles (f_table_name, f_geometry_column, styleName, styleQML, useAsDefault, description) "
-            "VALUES (?, ?, ?, ?, ?, ?)",
+            "INSERT INTO layer_styles "
+            "(f_table_name, f_geometry_column, styleName, styleQML, useAsDefault, description) VALUES (?, ?, ?, ?, ?, ?)",
             (table.name, GEOMETRY if type else "", style.name, style.qml, number == 0, style.description),
         )

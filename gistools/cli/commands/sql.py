@@ -69,10 +69,8 @@ def _records(result: "Result", limit: int | None = None) -> list[dict[str, Any]]
 
     workspace, layer = result._workspace, result._layer("result")
     fields = fields_of(workspace, layer)
-    selected = ", ".join(
-        f"{field.flat_sql}{'' if field.kind in ('boolean', 'integer', 'real') else '::VARCHAR'} AS {identifier(field.name)}"
-        for field in fields
-    )
+    values = {f.name: f.sql if f.kind in ("boolean", "integer", "real") else f"{f.flat_sql}::VARCHAR" for f in fields}
+    selected = ", ".join(f"{value} AS {identifier(name)}" for name, value in values.items())
     records = workspace.records(f"SELECT {selected} FROM {layer.relation} LIMIT {literal(limit)}")
     for record in records:
         for field in fields:
