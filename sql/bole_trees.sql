@@ -40,3 +40,11 @@ CREATE OR REPLACE MACRO _gistools.bole_terms(_model, _crown, _is_softwood, _d, _
         'foliage': _gistools.term_kg(_model.foliage, ln(_d), ln(_h))
     }
 )[1];
+
+-- The share of a tree's stem between two heights. Bark is taken to lie along the stem as the wood does.
+CREATE OR REPLACE MACRO _gistools.log_share(_model, _d, _h, _low_m, _high_m) AS CASE
+    WHEN _model.form = 'bole'
+        THEN
+            _gistools.bole_kg(_model.main.a, _model.main.b, _d, _h, _low_m, _high_m)
+            / _gistools.bole_kg(_model.main.a, _model.main.b, _d, _h, 0, _h)
+END;

@@ -56,7 +56,11 @@ CREATE OR REPLACE MACRO _gistools.choose_equation(_tree_taxon, _sets, _wanted_pa
             SELECT
                 [
                     _tree_taxon['_species'], _tree_taxon['_genus'], _tree_taxon['_old_family'], _tree_taxon['_family'],
-                    if(_tree_taxon['_genus'] IS null, null, 'jenkins ' || _tree_taxon['_jenkins_group']),
+                    CASE
+                        -- FIA has the taxon or its genus.
+                        WHEN coalesce(_tree_taxon['_spcd'], _tree_taxon['_wood_sg']) > 0 AND _tree_taxon['_genus'] != ''
+                            THEN 'jenkins ' || _tree_taxon['_jenkins_group']
+                    END,
                     _tree_taxon['_wood_class'], if(_tree_taxon['_taxon'] IS null, null, 'all')
                 ][_closeness] AS _key,
                 _closeness::INTEGER AS _closeness,

@@ -1,12 +1,13 @@
 -- Any model at all, for callers that cannot know beforehand which forms they will meet.
 -- DuckDB prepares a lambda's whole body for every 2,048 rows, so each costly form has a lambda of its own.
--- needs: biomass, chave, bole_trees
+-- needs: biomass, chave, bole_trees, nsvb_trees
 
 -- What the forms other than power laws need to know of a taxon.
 CREATE OR REPLACE MACRO _gistools.special_model(_tree_taxon, _sets, _ecodivision, _is_planted) AS {
     'supplement': _gistools.choose_equation(_tree_taxon, _sets, 'supplement', true, true),
     'crown': _gistools.crown_model(_tree_taxon),
-    'density': _gistools.density_by_name(_tree_taxon)
+    'density': _gistools.density_by_name(_tree_taxon),
+    'nsvb': _gistools.nsvb_tree_model(_tree_taxon, _ecodivision, _is_planted)
 };
 
 -- Without a height, the stress index predicts one.
@@ -38,6 +39,11 @@ CREATE OR REPLACE MACRO _gistools.any_terms(_any) AS CASE _any.model.form
                 _any.size.d, _any.size.h, _any.size.crown_base_m, _any.size.slope
             )
         )[1]
+    WHEN 'nsvb'
+        THEN _gistools.nsvb_terms(
+            _any.special.nsvb, _any.size.d, _any.size.h, _any.size.actual_height_m, _any.size.crown_ratio,
+            _any.size.crown_base_m, _any.size.cull, null
+        )
     ELSE _gistools.power_terms(_any.model, ln(_any.size.d), ln(_any.size.h))
 END;
 
