@@ -11,6 +11,7 @@ from gistools.readers.header import Header
 from gistools.readers.notation import trimmed_sql
 from gistools.readers.table import Column
 
+_OTHER_HEADER = "start another table"
 _TOTAL = (
     r"(?i)((grand|sub|sous|plot|stand)[- ]?)?(totals?|totaux|sum|somme|mean|average|moyenne)"
     r"( ?:| \(.*| (of|for|des?|plot|stand|trees|stems|général) ?.*)?"
@@ -43,6 +44,11 @@ def draft_of_cells(request: Request, cells: str, header: Header, delimiter: str 
     sql_names = list(workspace.columns(cells))
     spare = len(sql_names) - len(header.names)
     written, units = header.names + [""] * spare, header.units + [None] * spare
+    if header.n_like_data_above > 1:
+        request.warn(
+            f"{request.label}: {header.n_like_data_above} rows with numbers stand above the header "
+            f"({listing(filter(None, header.names), 4)}), and were taken as its title."
+        )
     _remove_other_rows(request, cells, sql_names, header)
     [counts] = workspace.rows(f"SELECT {', '.join(f'count({sql})' for sql in sql_names)} FROM {cells}")
     kept = [index for index, name in enumerate(written) if name or counts[index]]
@@ -68,8 +74,10 @@ def _remove_other_rows(request: Request, cells: str, columns: list[str], header:
     first = f"coalesce({', '.join(columns)})"
     workspace.db.execute(f"DELETE FROM {cells} WHERE {first} IS NULL")
     named = [(sql, name) for sql, name in zip(columns, header.names, strict=False) if name]
+    all_names = ", ".join(f"lower({literal(name)})" for _, name in named)
     kinds = {
-        "repeat the header": " AND ".join(f"lower({sql}) = lower({literal(name)})" for sql, name in named[:4]),
+        "repeat the header": " AND ".join(f"lower({sql}) = lower({literal(name)})" for sql, name in named),
+        _OTHER_HEADER: " AND ".join(f"lower({sql}) IN ({all_names})" for sql, _ in named[:2]),
         "are comments": f"prefix(_c0, '#') AND (regexp_matches(_c0, '^#+ +[^0-9]') OR {_alone(columns)})",
         "hold totals or means": f"{first} >= 'A' AND regexp_full_match({first}, {literal(_TOTAL)})",
     }
@@ -89,6 +97,11 @@ def _remove_other_rows(request: Request, cells: str, columns: list[str], header:
     )
     found = workspace.rows(f"SELECT _kind, count(*), arg_min(_text, _id) FROM {others} GROUP BY ALL ORDER BY ALL")
     for name, count, example in found:
+        if name == _OTHER_HEADER:
+            raise InputError(
+                f'{request.label} has a second header, starting "{example}", whose columns differ from the first. '
+                "Give each table a file of its own in one folder: files are matched by column name."
+            )
         request.warn(f'{request.label}: left out rows that {name} ({count:,}, the first starting "{example[:60]}").')
     if found:
         workspace.db.execute(f"DELETE FROM {cells} WHERE rowid IN (SELECT _id FROM {others})")

@@ -97,12 +97,22 @@ def _load_strict(request: Request, path: Path, width: int, delimiter: str) -> st
         cells = load_cells(request, path, width, delimiter=delimiter, skip=1)
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException):
         return None
-    # Two stray quotes make one field of all the rows between them.
-    is_doubtful = " OR ".join(f"contains(_c{i}, chr(10)) OR contains(_c{i}, chr(13))" for i in range(width))
-    if workspace.value(f"SELECT true FROM {cells} WHERE {is_doubtful} LIMIT 1"):
+    # Two stray quotes would make one field of all the rows between them.
+    if workspace.value(f"SELECT count(*) + 1 FROM {cells}") != _count_lines(path):
         workspace.db.execute(f"DROP TABLE {cells}")
         return None
     return cells
+
+
+def _count_lines(path: Path) -> int:
+    """Up to the last that is not blank, whatever their ends."""
+    n_breaks = n_trailing = 0
+    with path.open(encoding="latin-1") as file:
+        while block := file.read(1 << 22):
+            n_breaks += block.count("\n")
+            n_blank = len(block) - len(block.rstrip("\n"))
+            n_trailing = n_blank + n_trailing * (n_blank == len(block))
+    return n_breaks - n_trailing + 1
 
 
 def _rewrite(request: Request, path: Path, header: Header, delimiter: str, first_line: int) -> Path:

@@ -8,6 +8,7 @@ from statistics import median_high
 from gistools.readers.notation import is_missing, is_number
 
 SAMPLE_ROWS = 400
+_MOST_DATA_LIKE_TITLES = 30
 
 _BASE_UNIT = (
     r"[mcdk]?m|in|inch(?:es)?|ft|feet|foot|(?:centi|milli)?m[eè]t(?:re|er)s?|po|pi|k?g|mg|t|lbs?|tonnes?|ha|ac|acres?"
@@ -32,8 +33,8 @@ Row = Sequence[str]
 class Header:
     names: list[str]
     units: list[str | None]
-    index: int  # of the row of names
     first_data: int  # index of the first row after the names and units
+    n_like_data_above: int = 0
 
 
 def find_header(rows: Sequence[Row]) -> Header | None:
@@ -49,7 +50,7 @@ def find_header(rows: Sequence[Row]) -> Header | None:
     usual_width = median_high(map(_n_filled, body))
     least_width = max(min(2, usual_width), usual_width / 2)
     wide = [index for index in filled if _n_filled(rows[index]) >= least_width]
-    index = _best_names(rows, wide, numeric)
+    index = _best_names(rows, wide, numeric, usual_width)
     if index is None:
         return None
     names = list(rows[index])
@@ -60,34 +61,37 @@ def find_header(rows: Sequence[Row]) -> Header | None:
     beside = next((other for other in below + above if _is_units(rows[other], numeric)), None)
     units = [_unit(cell) for cell in rows[beside]] if beside is not None else []
     units += [None] * (len(names) - len(units))
-    return Header(names, units[: len(names)], index, max(index, beside or 0) + 1)
+    like_data = [row for row in rows[:index] if _n_filled(row) >= max(3, usual_width) and _is_data(row, numeric, 0)]
+    return Header(names, units[: len(names)], max(index, beside or 0) + 1, len(like_data))
 
 
-def _best_names(rows: Sequence[Row], wide: list[int], numeric: set[int]) -> int | None:
-    best, best_score = None, (0, 0, 0)
+def _best_names(rows: Sequence[Row], wide: list[int], numeric: set[int], usual_width: int) -> int | None:
+    """The first row of words, unless a later one is plainly better: to pass over a row of data would lose it."""
+    best, best_score, could_be_title, n_data = None, (0, False, 0), True, 0
     for index in wide:
         row = rows[index]
         n_usual = sum(bool(_USUAL_NAME.fullmatch(cell.lstrip("# "))) for cell in row)
         if _is_data(row, numeric, n_usual):
             # Above the header, "Plot:,3,Year:,2019" looks like data too.
-            if best_score[0] >= 2 or (best is not None and index - best > 30):
+            n_data += 1
+            if (best_score[0] >= 2 and not could_be_title) or n_data > _MOST_DATA_LIKE_TITLES:
                 break
             continue
         if _is_units(row, numeric) and not n_usual:
             continue
-        n_names = len({cell for cell in row if cell and not is_missing(cell)})
+        n_names = len({cell for cell in row if not is_missing(cell)})
         score = (n_usual, not _is_comment(row), n_names)
         over_numbers = [row[column] if column < len(row) else "" for column in numeric]
         names_numbers = 2 * sum(not is_missing(cell) for cell in over_numbers) > len(numeric)
-        is_late = any(_is_data(rows[earlier], numeric, 0) for earlier in wide if earlier < index)
-        if n_usual >= 2:
-            is_better = score > best_score
-        elif best is None:
-            is_better = names_numbers or not is_late
+        if best is None:
+            is_better = n_usual >= 2 or names_numbers or not n_data
+        elif n_usual >= 2:
+            is_better = score > best_score or (could_be_title and score[1:] > best_score[1:])
         else:
-            is_better = score > best_score and not is_late and (names_numbers or _is_comment(rows[best]))
+            is_better = could_be_title and names_numbers and n_names >= best_score[2] and score > best_score
         if is_better:
             best, best_score = index, score
+            could_be_title = n_names < usual_width or _is_comment(row) or any(cell.endswith(":") for cell in row)
     return best
 
 

@@ -58,23 +58,27 @@ def _join(
 
 
 @cache
-def _cell_pattern(delimiter: str) -> re.Pattern[str]:
-    quoted = r'"((?:[^"\\]++|""|\\"(?=[^"]*\\"|")|\\)*+)"'
+def _cell_pattern(delimiter: str, escaped_quote: str) -> re.Pattern[str]:
+    quoted = rf'"((?:{re.escape(escaped_quote)}|[^"])*+)"'
     if delimiter == WHITESPACE:
         return re.compile(rf"[ \t]*(?:{quoted}|([^ \t]*))([ \t]+(?=\S)|[ \t]*\Z)")
     mark = re.escape(delimiter)
     return re.compile(rf"(?: *=?{quoted} *|([^{mark}]*))({mark}|\Z)")
 
 
-def _split(text: str, delimiter: str) -> tuple[list[str], bool]:
+def _split(text: str, delimiter: str, escaped_quote: str = '""') -> tuple[list[str], bool]:
     """The cells, and whether one of them opens a quote that it does not close."""
     if '"' not in text:
         return text.split(None if delimiter == WHITESPACE else delimiter), False
     cells, is_open = [], False
-    for match in _cell_pattern(delimiter).finditer(text):
+    for match in _cell_pattern(delimiter, escaped_quote).finditer(text):
         quoted, bare, end = match.groups()
-        cells.append(bare if quoted is None else quoted.replace('\\"', '"').replace('""', '"'))
+        cells.append(bare if quoted is None else quoted.replace(escaped_quote, '"'))
         is_open = is_open or (quoted is None and bare.lstrip().startswith('"') and bare.count('"') % 2 == 1)
         if not end.strip(" ") and match.end() == len(text):
             break
+    if is_open and escaped_quote == '""' and '\\"' in text:
+        # R's write.table escapes a quote with a backslash.
+        other, is_still_open = _split(text, delimiter, '\\"')
+        return (cells, True) if is_still_open else (other, False)
     return cells, is_open

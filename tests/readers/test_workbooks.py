@@ -1,0 +1,87 @@
+import datetime
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from gistools import InputError
+
+TREES = [["tag", "species", "dbh"], ["007", "oak", 12.5], ["012", "ash", 30]]
+ROWS = [("007", "oak", 12.5), ("012", "ash", 30.0)]
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def workbook(name="stems.xlsx", edit=None, **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        if edit:
+            edit(book)
+        book.save(tmp_path / name)
+        return tmp_path / name
+
+    return workbook
+
+
+def has_dbh(names, _):
+    return "dbh" in names
+
+
+@pytest.mark.parametrize("name", ["stems.xlsx", "stems.csv", "stems.xls", "stems"])
+def test_a_workbook_by_any_name(read, workbook, name):
+    assert read(workbook(name, trees=TREES)).rows == ROWS
+
+
+def test_opendocument(read, tmp_path):
+    pd.DataFrame(TREES[1:], columns=TREES[0]).to_excel(tmp_path / "stems.ods", index=False)
+    assert read(tmp_path / "stems.ods").rows == ROWS
+
+
+def test_titles_units_gaps_and_totals(read, workbook):
+    rows = [["Plot 7"], [], TREES[0], [None, None, "cm"], TREES[1], [], ["012", " ash ", "30"], ["Total", None, 42.5]]
+    found = read(workbook(trees=[[None, *row] for row in rows]))
+    assert (found.rows, found.table.find("dbh").unit) == (ROWS, "cm")
+    assert "totals" in found.warnings[0]
+
+
+def test_true_numbers_beside_text_with_decimal_commas(read, workbook):
+    found = read(workbook(trees=[["dbh", "x"], [1.234, 1.234], ["12,5", 950]]))
+    assert found.rows == [(1.234, 1.234), (12.5, 950)]
+
+
+def test_dates_and_merged_cells(read, workbook):
+    rows = [["plot", "dbh", "date"], ["A", 1, datetime.datetime(2019, 5, 6)], [None, 2], ["B", 3]]
+    found = read(workbook(trees=rows, edit=lambda book: book["trees"].merge_cells("A2:A3")))
+    assert found.rows == [("A", 1, "2019-05-06"), ("A", 2, None), ("B", 3, None)]
+
+
+def test_the_sheet_is_chosen_or_asked_for(read, workbook):
+    notes = [["About"], ["Measured in May"]]
+    assert read(workbook(empty=[], trees=TREES)).rows == ROWS
+    assert read(workbook(notes=notes, trees=TREES), prefer=has_dbh).table.label.endswith("stems.xlsx#trees")
+    path = workbook(notes=notes, y2008=TREES[:2], y2013=TREES)
+    with pytest.raises(InputError, match="several sheets that could be the stems: y2008, y2013. .*--layer y2008"):
+        read(path, prefer=has_dbh)
+    with pytest.raises(InputError, match="the species table: y2008, y2013. .*stems.xlsx#y2008"):
+        read(path, prefer=has_dbh, purpose="species_table")
+    with pytest.raises(InputError, match="has no sheet y2031. Choose from y2013"):
+        read(path, layer="y2031")
+    assert read(path, layer="Y2013").rows == read(f"{path}#y2013").rows == ROWS
+
+
+def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(read, workbook):
+    with pytest.raises(InputError, match="1,000,000 rows by 16,384 columns.* save it as CSV"):
+        read(workbook(trees=TREES, edit=lambda book: book["trees"].cell(1_000_000, 16_384, "x")))
+
+
+def test_empty_and_cut_workbooks(read, workbook):
+    with pytest.raises(InputError, match="is empty"):
+        read(workbook(trees=[]))
+    path = workbook(trees=TREES)
+    path.write_bytes(path.read_bytes()[:2000])
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read(path)
