@@ -62,7 +62,7 @@ def run_sql(query: str | os.PathLike[str], database: str | os.PathLike[str] | No
             if rows is None:
                 return Result(workspace, [], {"n_rows": None, "n_columns": None})
             answer = f"memory.main.{workspace.name('answer')}"
-            rows.to_table(answer)
+            rows.query("_rows", f"CREATE TABLE {answer} AS FROM temp.main._rows")
             layer = geometry_layer(workspace, answer, text, chosen.crs)
     summary = {"n_rows": workspace.value(f"SELECT count(*) FROM {answer}"), "n_columns": len(workspace.columns(answer))}
     return Result(workspace, [layer], summary)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from os import PathLike, fspath
 from typing import Any
 
+from gistools.errors import OptionError
 from gistools.options import Options, option
 
 
@@ -19,10 +20,11 @@ def _named_tables(value: Any) -> dict[str, Any]:
     else:
         texts = [fspath(text) if isinstance(text, str | PathLike) else "" for text in _files(value)]
         tables = [(name.strip(), source) for name, _, source in (text.partition("=") for text in texts)]
+    # Not ValueError, whose message would repeat the value, and with it a database's password.
     if any(not name or "://" in name or (isinstance(source, str) and not source) for name, source in tables):
-        raise ValueError("it as NAME=FILE")
+        raise OptionError("--table needs a name and a file. Give it as NAME=FILE.")
     if len({name.casefold() for name, _ in tables}) < len(tables):
-        raise ValueError("each name once")
+        raise OptionError("--table has the same name twice. Give each file its own.")
     return dict(tables)
 
 
