@@ -1,4 +1,4 @@
--- `attach_carbon`: every row of a table of stems, in its order, with the biomass and carbon of each.
+-- `attach_carbon`: every row of a table of stems, with the biomass and carbon of each.
 -- needs: forms, tree_columns
 
 CREATE OR REPLACE MACRO _gistools.per_tree_methods(_methods_given) AS (
@@ -25,7 +25,6 @@ CREATE OR REPLACE MACRO attach_carbon(
 ) AS TABLE
 WITH _given AS (
     SELECT
-        row_number() OVER () AS _order,
         struct_pack(*COLUMNS(*)) AS _record,
         {
             'name': species::VARCHAR, 'dbh': try_cast(dbh_cm AS DOUBLE), 'height': height_m::DOUBLE,
@@ -47,9 +46,9 @@ _optional AS (
     FROM _given
 ),
 
-_measured AS (
+_measured AS NOT MATERIALIZED (
     SELECT
-        _order, _record, _said, _own,
+        _record, _said, _own,
         _own['plot'] AS _plot,
         _gistools.possible_dbh_cm(_said.dbh) AS _dbh_cm,
         _gistools.height_or_stress_m(coalesce(_said.height, _own['height_m']), _said.dbh, _said.site_stress)
@@ -65,6 +64,7 @@ _measured AS (
     FROM _optional
 ),
 
+-- Through a list, so that DuckDB sees few rows here and streams the stems past them, in order.
 _kinds AS (
     SELECT
         *,
@@ -75,41 +75,51 @@ _kinds AS (
             _gistools.taxon(_distinct._kind.name) AS _taxon,
             _kind.has_height AS _has_height,
             _kind.prefers_height AS _prefers_height
-        FROM (SELECT DISTINCT _kind FROM _measured) AS _distinct
+        FROM (SELECT unnest(list(_kind)) AS _kind FROM (SELECT DISTINCT _kind FROM _measured)) AS _distinct
     )
 ),
 
-_plans AS (
-    SELECT
-        * EXCLUDE (_kind),
-        _kind AS _planned_kind,
-        _gistools.special_model(_plan._taxon, _plan._equation_sets, _plan._kind.place, _plan._kind.was_planted)
-            AS _special
-    FROM _gistools.plan_trees('_kinds', equations, _gistools.per_tree_methods(roots), fractions, biome, set_fraction) AS _plan
+_plans AS MATERIALIZED (
+    SELECT unnest(list(_plan), max_depth := 2)
+    FROM (
+        SELECT
+            _kind AS _planned_kind,
+            coalesce(_taxon._species, _taxon._taxon) AS scientific_name,
+            division, equation, equation_match, fraction_match, _is_softwood, _tissues, _general, _min_dbh_cm,
+            _max_dbh_cm,
+            { 'form': _model.form } AS _model,
+            { 'form': _root_model.form, 'main': _root_model.main } AS _root_model,
+            _gistools.recipe(_each._taxon, _each._model, _each._equation_sets, _each._kind.place, _each._kind.was_planted)
+                AS _k
+        FROM _gistools.plan_trees(
+            '_kinds', equations, _gistools.per_tree_methods(roots), fractions, biome, set_fraction
+        ) AS _each
+    ) AS _plan
 ),
 
-_planned AS (
-    SELECT *, _special.density AS _named_density
+_known AS (
+    SELECT _plot, coalesce(_wood_density, _k[19]) AS _known_density
     FROM _measured
-    LEFT JOIN _plans ON _kind IS NOT DISTINCT FROM _planned_kind
+    INNER JOIN _plans ON _kind IS NOT DISTINCT FROM _planned_kind
+    WHERE _dbh_cm IS NOT null AND list_contains(_gistools.set_names(equations), 'chave2014')
 ),
 
 _sized AS (
     SELECT
         *,
-        {
-            'model': _model, 'special': _special, 'is_softwood': _is_softwood,
-            'size': _gistools.tree_size(
-                _dbh_cm, _height_m, coalesce(_said.crown_base, _own['crown_base_m']), _density,
-                coalesce(_said.actual_height, _own['actual_height_m']), coalesce(_said.crown, _own['crown_ratio']),
-                coalesce(_said.rotten, _own['cull']), _said.slope
-            )
-        } AS _any
-    FROM _gistools.with_densities('_planned')
+        _gistools.further(
+            coalesce(_said.crown_base, _own['crown_base_m']), coalesce(_wood_density, _k[19], _plot_density),
+            coalesce(_said.actual_height, _own['actual_height_m']), coalesce(_said.crown, _own['crown_ratio']),
+            coalesce(_said.rotten, _own['cull']), _said.slope
+        ) AS _more
+    FROM _measured
+    LEFT JOIN _plans ON _kind IS NOT DISTINCT FROM _planned_kind
+    LEFT JOIN _gistools.plot_densities('_known') ON _plot IS NOT DISTINCT FROM _density_plot
 ),
 
 _termed AS (
-    SELECT *, _gistools.any_terms(_any) AS _terms, null::DOUBLE AS _stand_root_ratio FROM _sized
+    SELECT *, _gistools.recipe_terms(_k, _dbh_cm, _height_m, _more) AS _terms, null::DOUBLE AS _stand_root_ratio
+    FROM _sized
 ),
 
 _weighed AS (
@@ -120,7 +130,7 @@ _computed AS (
     SELECT
         _record,
         {
-            'scientific_name': coalesce(_taxon._species, _taxon._taxon), 'division': division, 'equation': equation,
+            'scientific_name': scientific_name, 'division': division, 'equation': equation,
             'equation_match': equation_match, 'fraction_match': fraction_match, 'wood_kg': wood_kg,
             'bark_kg': bark_kg, 'stem_kg': stem_kg, 'branch_kg': branch_kg, 'foliage_kg': foliage_kg,
             'woody_kg': woody_kg, 'root_kg': root_kg, 'c_species_kg': c_species_kg, 'c_biome_kg': c_biome_kg,
@@ -129,14 +139,12 @@ _computed AS (
             'diff_half_kg': diff_half_kg, 'c_foliage_kg': c_foliage_kg, 'c_root_kg': c_root_kg,
             'c_total_kg': c_total_kg, 'outside_range': outside_range,
             'from_ratios': _gistools.ratio_parts(
-                _gistools.supplemented(_model, _special.supplement),
+                _gistools.recipe_model(_k),
                 _model.form = 'bole'
-                AND _gistools.crown_kg(_special.crown, _dbh_cm, _height_m, _any.size.crown_base_m) IS NOT null
+                AND _gistools.crown_kg(_gistools.recipe_crown(_k), _dbh_cm, _height_m, _more[1]) IS NOT null
             )
-        } AS _carbon,
-        _order
+        } AS _carbon
     FROM _gistools.carbon_of_trees('_weighed')
-    ORDER BY _order
 )
 
 SELECT

@@ -16,8 +16,10 @@ END;
 CREATE OR REPLACE MACRO _gistools.possible_height_m(_value) AS _gistools.possible(_value, 150);
 
 -- a D^b H^c. The terms of a tree share its logarithms, which is twice as fast as pow.
-CREATE OR REPLACE MACRO _gistools.term_kg(_term, _ln_d, _ln_h) AS _term.a * exp(
-    _term.b * _ln_d + coalesce(_term.c * _ln_h, 0)
+CREATE OR REPLACE MACRO _gistools.power_kg(_a, _b, _c, _ln_d, _ln_h) AS _a * exp(_b * _ln_d + coalesce(_c * _ln_h, 0));
+
+CREATE OR REPLACE MACRO _gistools.term_kg(_term, _ln_d, _ln_h) AS _gistools.power_kg(
+    _term.a, _term.b, _term.c, _ln_d, _ln_h
 );
 
 CREATE OR REPLACE MACRO _gistools.power_terms(_model, _ln_d, _ln_h) AS {
@@ -74,3 +76,5 @@ CREATE OR REPLACE MACRO _gistools.root_kg(_model, _shoot_kg, _is_softwood, _d, _
     WHEN 'own' THEN _gistools.term_kg(_model.main, ln(_d), ln(_h))
     WHEN 'stand' THEN _shoot_kg * _stand_ratio
 END;
+
+CREATE OR REPLACE MACRO _gistools.basal_area_m2(_d) AS _d * _d * pi() / 4e4;

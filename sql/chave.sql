@@ -27,24 +27,12 @@ CREATE OR REPLACE MACRO _gistools.stress_height_m(_d, _stress) AS exp(
     0.893e0 - _stress + 0.760e0 * ln(_d) - 0.0340e0 * pow(ln(_d), 2)
 );
 
--- Each tree's density: measured, else by name, else the mean of the trees of its plot, else of all the trees.
--- `_trees` has _plot, _dbh_cm, _wood_density and _named_density.
-CREATE OR REPLACE MACRO _gistools.with_densities(_trees) AS TABLE
-WITH _plot_means AS (
-    SELECT
-        _plot AS _mean_plot,
-        sum(coalesce(_wood_density, _named_density.g_cm3)) AS _sum,
-        count(coalesce(_wood_density, _named_density.g_cm3)) AS _n
-    FROM query_table(_trees)
-    WHERE _dbh_cm IS NOT null
-    GROUP BY _plot
-)
-
+-- What a tree without a density takes: the mean of the trees of its plot, else of all the trees.
+-- `_trees` has _plot, and _known_density for the trees that count.
+CREATE OR REPLACE MACRO _gistools.plot_densities(_trees) AS TABLE
 SELECT
-    _each.*,
-    coalesce(_each._wood_density, _each._named_density.g_cm3, _means._mean) AS _density,
-    if(_each._wood_density IS null, coalesce(_each._named_density.match, 'plot'), 'measured') AS _density_match
-FROM query_table(_trees) AS _each
-LEFT JOIN (
-    SELECT _mean_plot, coalesce(_sum / _n, sum(_sum) OVER () / sum(_n) OVER ()) AS _mean FROM _plot_means
-) AS _means ON _each._plot IS NOT DISTINCT FROM _means._mean_plot;
+    _plot AS _density_plot,
+    coalesce(avg(_known_density), sum(sum(_known_density)) OVER () / sum(count(_known_density)) OVER ())
+        AS _plot_density
+FROM query_table(_trees)
+GROUP BY _plot;

@@ -6,7 +6,10 @@ from itertools import pairwise
 from os.path import isfile
 from typing import Any
 
-from gistools.options import Options, choice, items, number, numbers, option, pairs, positive
+from gistools.options import MachineOptions, Options, choice, items, number, numbers, option, pairs, positive
+from gistools.readers.options import TableOptions
+from gistools.stems.space.options import PlotOptions
+from gistools.taxonomy.options import SpeciesOptions
 
 LEVELS = ("species", "biome", "division", "ipcc", "half")
 BIOMES = ("temperate", "boreal", "subtropical", "tropical")
@@ -106,3 +109,7 @@ class ExtraOptions(Options):
         None, "M,M,...", "Cut each bole into logs at these heights; needs a bole model, such as jones2016.", _cuts
     )
     dead: bool = option(False, "", "Count standing dead trees, as a pool of their own.", bool)
+
+
+TREE_OPTIONS = (TableOptions, SpeciesOptions, CarbonOptions, MachineOptions)
+STEM_MAP_OPTIONS = (TableOptions, SpeciesOptions, CarbonOptions, PlotOptions, MachineOptions)

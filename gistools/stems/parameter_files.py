@@ -116,10 +116,14 @@ def read_fraction_file(workspace: Workspace, source: Any, purpose: str) -> tuple
             se = sd / n**0.5
         fraction = FractionRow(row.taxon, row.part, typed / scale, se / scale if se else None)
         if fractions.setdefault((row.taxon, row.part), fraction).fraction != fraction.fraction:
-            raise InputError(f"{row.where} gives a second {row.part} fraction for {row.taxon}. Keep one, or their mean.")
+            raise InputError(
+                f"{row.where} gives a second {row.part} fraction for {row.taxon}. Keep one, or their mean."
+            )
     with_wood = {taxon for taxon, tissue in fractions if tissue in ("stem", "wood", "heartwood", "sapwood")}
     if not with_wood:
-        raise InputError(f"{table.label} has no fraction of stem, wood, heartwood or sapwood. Add one for each species.")
+        raise InputError(
+            f"{table.label} has no fraction of stem, wood, heartwood or sapwood. Add one for each species."
+        )
     if without := sorted({taxon for taxon, _ in fractions} - with_wood):
         workspace.warn(
             f"{table.label} has no fraction of stem or wood for {listing(without)}, so their rows are not used.",

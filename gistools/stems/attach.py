@@ -1,0 +1,102 @@
+"""Carbon for every row of a table, with no plot and no cells."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from gistools.layer import Layer
+from gistools.options import MachineOptions, takes_options
+from gistools.result import Result
+from gistools.stems.census import Census, describe_reasons, read_census
+from gistools.stems.fallbacks import Fallbacks
+from gistools.stems.options import TREE_OPTIONS, CarbonOptions
+from gistools.stems.recipe import prepare_recipe, warn_of_unused
+from gistools.stems.space.sums import attribute_names
+from gistools.stems.summary import describe_choices
+from gistools.stems.tree_layers import input_columns
+from gistools.stems.weighing import weigh
+from gistools.workspace import Workspace, plain_errors
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class _Attached:
+    census: Census
+    rows: str  # every row of the input, in order, with `columns`
+    columns: list[str]
+    summary: dict[str, Any]
+
+
+@takes_options(*TREE_OPTIONS)
+@plain_errors()
+def attach_carbon(stems: Any, **options: Any) -> "pd.DataFrame":
+    """The same rows, index and CRS, with the columns of `trees` added. `stems` is a (Geo)DataFrame or a path.
+
+    A row that does not count, such as a dead tree, has no values, and its `excluded_reason` says why.
+
+    >>> import pandas as pd
+    >>> stems = pd.DataFrame({"species": ["sugar maple", "sugar maple"], "dbh_cm": [30, None]})
+    >>> attach_carbon(stems, equations="lambert2005").woody_kg.round(1).tolist()
+    [492.9, nan]
+    """
+    import pandas as pd
+
+    if not isinstance(stems, pd.DataFrame):
+        return attach_to_layer(stems, **options)["trees"]
+    attached = _attach(stems, options)
+    query = f"SELECT _row, {', '.join(attached.columns)} FROM {attached.rows}"
+    added = attached.census.workspace.db.sql(query).df().set_index("_row").reindex(range(1, len(stems) + 1))
+    names = attribute_names([str(name) for name in stems.columns], attached.columns)
+    frame = stems.rename(columns={old: new for old, new in zip(stems.columns, names, strict=True) if str(old) != new})
+    return frame.assign(**{name: added[name].array for name in attached.columns})
+
+
+def attach_to_layer(stems: Any, **options: Any) -> Result:
+    """What `gistools attach` writes: one layer `trees`, with every row."""
+    attached = _attach(stems, options)
+    stem_table, workspace = attached.census.stems, attached.census.workspace
+    columns = [*input_columns(stem_table.table, attached.columns), *attached.columns]
+    if stem_table.table.has_geometry:
+        columns.append("_geom AS geom")
+    elif "x" in stem_table.roles and stem_table.crs:
+        columns.append("ST_Point(_x, _y) AS geom")
+    trees = workspace.view("trees", f"SELECT {', '.join(columns)} FROM {attached.rows} ORDER BY _row")
+    return Result(workspace, [Layer("trees", trees, stem_table.crs)], attached.summary)
+
+
+def _attach(stems: Any, options: dict[str, Any]) -> _Attached:
+    carbon = CarbonOptions.pick(options)
+    workspace = Workspace("attach", MachineOptions.pick(options))
+    workspace.record_options(carbon)
+    recipe = prepare_recipe(workspace, carbon)
+    warn_of_unused(workspace, recipe)
+    census = read_census(workspace, stems, options, wanted=recipe.wanted_roles)
+    weighing = weigh(census, recipe)
+    fallbacks = Fallbacks(census, weighing)
+    sums = {"n_trees": "1", "woody_t": "woody_kg / 1e3", "c_species_t": "c_species_kg / 1e3", **fallbacks.extra}
+    terms = ", ".join(f"coalesce(sum({sql}), 0) AS {name}" for name, sql in sums.items())
+    [totals] = workspace.records(f"SELECT {terms} FROM {weighing.trees}")
+    reasons = census.stems.reasons
+    summary = {name: value for name, value in totals.items() if not name.startswith("_")}
+    summary |= {"n_excluded": sum(reasons.values()), "excluded_reasons": describe_reasons(reasons)}
+    summary |= fallbacks.summarise(totals) | describe_choices(census, recipe)
+
+    # A column that already is the diameter in cm, or the height in m, stays as it is.
+    own = {f"{role}_{unit}" for role, unit in [("dbh", "cm"), ("height", "m")] if _is_plain(census, role, unit)}
+    columns = [name for name in weighing.columns if name not in own or _is_filled(name, carbon)]
+    rows = workspace.view(
+        "attached",
+        f"SELECT stem.*, {', '.join(columns)}, stem._reason AS excluded_reason "
+        f"FROM {census.rows} AS stem LEFT JOIN {weighing.trees} USING (_row)",
+    )
+    return _Attached(census, rows, [*columns, "excluded_reason"], summary)
+
+
+def _is_plain(census: Census, role: str, unit: str) -> bool:
+    column = census.stems.roles.get(role)
+    return bool(column and column.name == f"{role}_{unit}" and census.stems.plan.units.get(role, unit) == unit)
+
+
+def _is_filled(column: str, options: CarbonOptions) -> bool:
+    return column == "height_m" and (options.heights == "fill" or options.stress is not None)

@@ -1,0 +1,56 @@
+"""Standing dead trees, a pool apart from the live ones under any equation set."""
+
+from gistools.errors import AssumptionWarning
+from gistools.stems.census import Census
+from gistools.stems.sets import cite_sets
+from gistools.stems.weighing import Weighing, weighed_view
+
+DEAD_COLUMNS = (
+    "scientific_name",
+    "division",
+    "dbh_cm",
+    "decay_class",
+    "equation",
+    "equation_match",
+    "dead_kg",
+    "c_dead_kg",
+)
+# The middle one of the five.
+_ASSUMED_DECAY_CLASS = 3
+
+
+def weigh_dead(census: Census, weighing: Weighing) -> str:
+    """The standing dead trees with `DEAD_COLUMNS`."""
+    workspace = census.workspace
+    workspace.load("nsvb_trees")
+    cite_sets(workspace, "equations", ["nsvb"])
+    dead = f"{weighing.rows} WHERE _is_dead"
+    [(n_dead, n_unclassed)] = workspace.rows(f"SELECT count(*), count(*) - count(_decay_class) FROM {dead}")
+    if not n_dead:
+        workspace.warn("--dead found no standing dead tree with a diameter. Check the status column's codes.")
+    if n_unclassed:
+        workspace.warn(
+            f"{n_unclassed:,} of the {n_dead:,} standing dead trees have no decay class and are taken to be in class "
+            f"{_ASSUMED_DECAY_CLASS}. Name a column of classes 1 to 5 with --column decay=NAME.",
+            AssumptionWarning,
+        )
+    rows = workspace.view(
+        "dead",
+        f"SELECT * REPLACE (coalesce(_decay_class, {_ASSUMED_DECAY_CLASS}) AS _decay_class), "
+        f"NULL::DOUBLE AS _stand_root_ratio FROM {dead}",
+    )
+    weighed = weighed_view(census, weighing.recipe, weighing.plans, rows)
+    return census.keep("decayed", f"SELECT * FROM _gistools.decayed_trees('{weighed}')")
+
+
+def with_dead_sums(census: Census, sums: str, dead: str) -> str:
+    """The live trees' sums, with rows that add only to `n_dead`, `dead_kg` and `c_dead_kg`."""
+    assert census.layout
+    workspace = census.workspace
+    pool = {"n_dead": "1", "dead_kg": "dead_kg", "c_dead_kg": "c_dead_kg"}
+    dead_sums = census.layout.sum_trees(dead, pool)
+    kept = [name for name in workspace.columns(dead_sums) if name.endswith(tuple(pool))]
+    keys = "_plot, _subplot_id, _hectare_id, _is_mapped"
+    return workspace.table(
+        "sums", f"SELECT * FROM {sums} UNION ALL BY NAME SELECT {keys}, {', '.join(kept)} FROM {dead_sums}"
+    )

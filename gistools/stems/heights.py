@@ -1,0 +1,85 @@
+"""The height that each tree's equation sees: measured, predicted from its diameter, or from the stress index."""
+
+from gistools.errors import AssumptionWarning, InputError, listing
+from gistools.stems.census import Census
+
+# A curve has two parameters. Fewer trees than this leave them to chance.
+_FEWEST_FOR_SPECIES = 10
+_FEWEST_FOR_POOL = 5
+
+
+def fit_height_curves(census: Census, rows: str) -> str:
+    """One row a taxon: its own curve, else that of its wood class, else that of all the trees."""
+    workspace = census.workspace
+    workspace.load("stand")
+    taxa = workspace.table(
+        "taxa",
+        f"SELECT _name, _scientific_name, _gistools.taxon(_lookup)._wood_class AS _wood_class FROM {census.names}",
+    )
+    fits = workspace.table(
+        "height_fits",
+        f"""
+        SELECT _scientific_name, _wood_class, grouping(_scientific_name, _wood_class) AS _pooling,
+            count(*) AS n, regr_intercept(_line, _dbh_cm) AS a, regr_slope(_line, _dbh_cm) AS b,
+            min(_dbh_cm) AS min_dbh_cm, max(_dbh_cm) AS max_dbh_cm
+        FROM (SELECT *, _gistools.naslund_line(_dbh_cm, _height_m) AS _line FROM {rows} WHERE NOT _is_dead)
+        JOIN {taxa} ON _species IS NOT DISTINCT FROM _name
+        WHERE _line IS NOT NULL
+        GROUP BY GROUPING SETS ((_scientific_name, _wood_class), (_wood_class), ())
+        HAVING a > 0 AND b > 0 AND isfinite(a + b) AND max_dbh_cm > min_dbh_cm
+            AND n >= if(_pooling = 3, {_FEWEST_FOR_POOL}, {_FEWEST_FOR_SPECIES})
+        """,
+    )
+    curves = workspace.table(
+        "height_curves",
+        f"""
+        SELECT DISTINCT ON (taxon._name) taxon._name, taxon._scientific_name AS scientific_name,
+            CASE _pooling WHEN 0 THEN 'species' WHEN 2 THEN fit._wood_class WHEN 3 THEN 'all' END AS fitted_on,
+            n, a, b, min_dbh_cm, max_dbh_cm
+        FROM {taxa} AS taxon LEFT JOIN {fits} AS fit ON CASE _pooling
+            WHEN 0 THEN fit._scientific_name = taxon._scientific_name
+            WHEN 2 THEN fit._wood_class = taxon._wood_class
+            ELSE true END
+        ORDER BY taxon._name, _pooling
+        """,
+    )
+    lacking = workspace.rows(
+        f"SELECT DISTINCT scientific_name FROM {curves} JOIN {rows} ON _species IS NOT DISTINCT FROM _name "
+        "WHERE a IS NULL AND _height_m IS NULL ORDER BY 1"
+    )
+    if lacking:
+        raise InputError(
+            f"--heights fill has no curve for {listing(name for (name,) in lacking)}: it needs {_FEWEST_FOR_POOL} "
+            "measured heights that rise with diameter and level off. Measure more, or use --heights measured."
+        )
+    return curves
+
+
+def with_heights(census: Census, rows: str, *, curves: str | None, stress: str | None) -> str:
+    """`rows` with `_height_m` filled in and `height_source`. `stress` is SQL for a row's stress index."""
+    predicted, source, join = "NULL", "NULL", ""
+    if curves:
+        predicted, source = "_gistools.naslund_height_m(a, b, _dbh_cm)", "'predicted'"
+        join = f"JOIN (SELECT _name, a, b FROM {curves}) ON _species IS NOT DISTINCT FROM _name"
+    elif stress:
+        predicted, source = f"_gistools.stress_height_m(_dbh_cm, {stress})", "'stress'"
+    return census.workspace.view(
+        "heights",
+        f"""
+        SELECT stem.* REPLACE (coalesce(_height_m, {predicted}) AS _height_m),
+            if(stem._height_m IS NULL, {source}::VARCHAR, 'measured') AS height_source
+        FROM {rows} AS stem {join}
+        """,
+    )
+
+
+def warn_of_extrapolation(census: Census, rows: str, curves: str) -> None:
+    count = census.workspace.value(
+        f"SELECT count(*) FROM {rows} JOIN {curves} ON _species IS NOT DISTINCT FROM _name "
+        "WHERE _height_m IS NULL AND _dbh_cm > 1.25 * max_dbh_cm"
+    )
+    if count:
+        census.workspace.warn(
+            f"{count:,} predicted heights are for trees over a quarter thicker than any with a measured height.",
+            AssumptionWarning,
+        )

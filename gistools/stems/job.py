@@ -1,0 +1,82 @@
+"""The main job: a stem map or a cruise, to carbon per tree, cell and plot."""
+
+from typing import Any
+
+from gistools.errors import OptionError
+from gistools.layer import Layer
+from gistools.options import MachineOptions, takes_options
+from gistools.result import Result
+from gistools.stems.census import Census, place_census, read_census
+from gistools.stems.dead import DEAD_COLUMNS, weigh_dead, with_dead_sums
+from gistools.stems.fallbacks import Fallbacks
+from gistools.stems.options import STEM_MAP_OPTIONS, CarbonOptions, ExtraOptions
+from gistools.stems.recipe import prepare_recipe, warn_of_unused
+from gistools.stems.sections import HARVEST_COLUMNS, sections_layer, with_harvest
+from gistools.stems.summary import account_for_rows, describe_choices
+from gistools.stems.tree_layers import excluded_layer, species_layer, stand_table_layer, tree_layer
+from gistools.stems.weighing import Weighing, weigh
+from gistools.workspace import Workspace, plain_errors
+
+
+@takes_options(*STEM_MAP_OPTIONS, ExtraOptions)
+@plain_errors()
+def stem_carbon(stems: Any, **options: Any) -> Result:
+    """Carbon per tree, subplot, hectare and plot. `stems` is a path or a (Geo)DataFrame.
+
+    The keywords are the options of `gistools stems`.
+
+    >>> import pandas as pd
+    >>> stems = pd.DataFrame({"species": ["sugar maple"], "dbh_cm": [30], "x": [5], "y": [5]})
+    >>> result = stem_carbon(stems, equations="lambert2005", extent=(0, 0, 40, 20))
+    >>> result.subplots.woody_kg.round(1).tolist()
+    [492.9, 0.0]
+    """
+    carbon, extras, machine = CarbonOptions.pick(options), ExtraOptions.pick(options), MachineOptions.pick(options)
+    workspace = Workspace("stems", machine)
+    workspace.record_options(carbon, extras, machine)
+    recipe = prepare_recipe(workspace, carbon)
+    warn_of_unused(workspace, recipe)
+    if extras.sections and "bole" not in recipe.forms:
+        raise OptionError("--sections needs a bole model. Give --equations jones2016, or a file from fit-bole.")
+    wanted = recipe.wanted_roles | ({"decay"} if extras.dead else set())
+    census = place_census(read_census(workspace, stems, options, wanted=wanted, keep_dead=extras.dead), options)
+    workspace.step("Computing carbon")
+    return _sum_up(census, weigh(census, recipe), extras)
+
+
+def _sum_up(census: Census, weighing: Weighing, extras: ExtraOptions) -> Result:
+    assert census.layout
+    workspace, layout = census.workspace, census.layout
+    further: list[Layer] = []
+    pools: list[str] = []
+    if extras.sections:
+        weighing = with_harvest(census, weighing, extras.sections)
+        further.append(sections_layer(census, weighing, extras.sections))
+        pools += HARVEST_COLUMNS
+    fallbacks = Fallbacks(census, weighing)
+    sums = layout.sum_trees(weighing.trees, fallbacks.extra | {name: name for name in pools})
+    if extras.dead:
+        dead = weigh_dead(census, weighing)
+        sums = with_dead_sums(census, sums, dead)
+        further.append(tree_layer(census, "dead_trees", dead, DEAD_COLUMNS))
+        pools += ["dead_kg", "c_dead_kg"]
+    if weighing.height_curves:
+        curves = f"SELECT DISTINCT * EXCLUDE (_name) FROM {weighing.height_curves} ORDER BY 1"
+        further.append(Layer("height_curves", workspace.view("height_curves", curves)))
+
+    totals = layout.totals(sums)
+    account = account_for_rows(census, totals["n_trees"] + totals.get("n_dead", 0))
+    census.stems.check_basal_area(workspace, totals["basal_area_m2_ha"])
+    summary = {"n_trees": totals["n_trees"], **account}
+    summary |= {key: value for key, value in totals.items() if not key.startswith("_") and key not in pools}
+    summary |= {name.removesuffix("kg") + "t": totals[name] / 1000 for name in pools}
+    summary |= fallbacks.summarise(totals) | describe_choices(census, weighing.recipe)
+    layers = [
+        tree_layer(census, "trees", weighing.trees, weighing.columns),
+        *layout.layers(sums),
+        *further,
+        excluded_layer(census),
+        species_layer(census, weighing),
+        stand_table_layer(census, weighing, extras.dbh_class),
+    ]
+    return Result(workspace, layers, summary)

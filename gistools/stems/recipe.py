@@ -1,0 +1,97 @@
+"""The sets and methods of a run, checked against each other before any stem is read."""
+
+from dataclasses import dataclass
+
+from gistools.errors import AssumptionWarning, OptionError
+from gistools.quoting import literal
+from gistools.stems.options import CarbonOptions
+from gistools.stems.sets import Sets, forms_of, register_sets
+from gistools.workspace import Workspace
+
+# The SQL that a form of model needs, and the columns that it reads besides the height.
+_FORMS = {
+    "bole": ("bole_trees", ["crown_base"]),
+    "unsplit": ("chave", ["wood_density"]),
+    "nsvb": ("nsvb_trees", ["actual_height", "crown_ratio", "crown_base", "cull"]),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    options: CarbonOptions
+    sets: Sets
+    forms: set[str]
+    uses_height: bool
+    stand_method: str | None  # the root method that works on stands, if one is listed
+    biome: str
+
+    @property
+    def roles(self) -> set[str]:
+        """The optional columns that will change a number."""
+        roles = {role for form in self.forms & set(_FORMS) for role in _FORMS[form][1]}
+        return roles | {"height"} if self.uses_height else roles
+
+    @property
+    def wanted_roles(self) -> set[str]:
+        return self.roles | ({"heartwood_share"} if self.sets.fractions else set())
+
+
+def prepare_recipe(workspace: Workspace, options: CarbonOptions) -> Recipe:
+    workspace.load("tree_columns")
+    sets = register_sets(workspace, options)
+    forms = forms_of(workspace, sets.equations)
+    workspace.load(*(_FORMS[form][0] for form in sorted(forms & set(_FORMS))))
+    if "nsvb" in sets.fractions:
+        workspace.load("nsvb_trees")
+    only_on_height = workspace.value(
+        f"""
+        SELECT bool_and(_needs_height) AS _only FROM _gistools.models
+        WHERE list_contains(if(_part = 'root', {literal(sets.roots)}, {literal(sets.equations)}), _set)
+        GROUP BY _set, _part, _key ORDER BY _only DESC
+        """
+    )
+    by_stand = {name for (name,) in workspace.rows("SELECT _method FROM _gistools.root_methods WHERE NOT _is_per_tree")}
+    stand_methods = [name for name in sets.roots if name in by_stand]
+    if stand_methods and len(sets.roots) > 1:
+        raise OptionError(
+            f"--roots {stand_methods[0]} works on whole stands, so it cannot be in a list. Give it alone."
+        )
+    biome = options.biome or workspace.value(f"SELECT _gistools.default_biome({literal(sets.equations)})")
+    recipe = Recipe(
+        options, sets, forms, bool(options.heights or only_on_height), next(iter(stand_methods), None), biome
+    )
+    _check(workspace, recipe)
+    return recipe
+
+
+def warn_of_unused(workspace: Workspace, *recipes: Recipe) -> None:
+    """An option that changes nothing would let the user believe that it had."""
+    options = recipes[0].options
+    forms = set().union(*(recipe.forms for recipe in recipes))
+    methods = {recipe.stand_method for recipe in recipes}
+    unused = {
+        "--mat serves only --roots reich2014": options.mat is not None and "reich2014" not in methods,
+        "--ecodivision serves only --equations nsvb": options.ecodivision and "nsvb" not in forms,
+        "--bole-slope serves only bole models such as jones2016": options.bole_slope != 1 and "bole" not in forms,
+        "--heartwood-share serves only --fractions with heartwood and sapwood": options.heartwood_share is not None
+        and not any(recipe.sets.fractions for recipe in recipes),
+    }
+    for message in (message for message, applies in unused.items() if applies):
+        workspace.warn(f"{message}, so it changes nothing here.", AssumptionWarning)
+    if options.stress is not None and "unsplit" not in forms:
+        raise OptionError("--stress predicts heights for --equations chave2014. For other sets, use --heights fill.")
+
+
+def _check(workspace: Workspace, recipe: Recipe) -> None:
+    options = recipe.options
+    if recipe.stand_method == "reich2014" and options.mat is None:
+        raise OptionError("--roots reich2014 needs the temperature. Give --mat a raster, or a value in degrees C.")
+    if recipe.stand_method == "ipcc-table" and recipe.biome == "tropical":
+        raise OptionError("--roots ipcc-table has no ratios for the tropics. Use --roots ipcc, or your own file.")
+    if options.stress is not None and options.heights == "fill":
+        raise OptionError("--stress and --heights fill each predict the missing heights. Keep one of them.")
+    if "nsvb" in recipe.forms and options.ecodivision is None:
+        workspace.warn(
+            "Without --ecodivision, nsvb takes its national coefficients, which can differ from the inventory's.",
+            AssumptionWarning,
+        )

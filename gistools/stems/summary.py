@@ -1,0 +1,31 @@
+"""The summary of a stem map: its totals, and the account of every row."""
+
+from collections import Counter
+from typing import Any
+
+from gistools.stems.census import Census, describe_reasons, no_trees
+from gistools.stems.recipe import Recipe
+
+
+def account_for_rows(census: Census, n_counted: int) -> dict[str, Any]:
+    """What was excluded and why. `n_counted` is the number of rows that were not."""
+    stems = census.stems
+    reasons = Counter(stems.reasons)
+    if n_counted + reasons.total() != stems.table.n_rows:
+        query = f"SELECT _reason, count(*) FROM {census.rows} WHERE _reason IS NOT NULL GROUP BY 1"
+        reasons = Counter(dict(census.workspace.rows(query)))
+        for reason, n in sorted((reasons - Counter(stems.reasons)).items()):
+            census.workspace.warn(f"{n:,} of the stems {'is' if n == 1 else 'are'} excluded: {reason}.")
+    if not n_counted:
+        raise no_trees(stems.table.label, reasons)
+    return {"n_excluded": reasons.total(), "excluded_reasons": describe_reasons(reasons)}
+
+
+def describe_choices(census: Census, recipe: Recipe) -> dict[str, Any]:
+    return {
+        "equations": ",".join(recipe.sets.equations),
+        "roots": ",".join(recipe.sets.roots),
+        "fractions": ",".join(dict.fromkeys([*recipe.sets.fractions, *["nsvb"] * ("nsvb" in recipe.forms), "glowcad"])),
+        "biome": recipe.biome,
+        "columns": census.stems.description,
+    }

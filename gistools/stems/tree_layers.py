@@ -1,0 +1,96 @@
+"""The layers with a row for each stem, name or diameter class."""
+
+from collections.abc import Iterable, Mapping
+
+from gistools.layer import Layer
+from gistools.quoting import literal
+from gistools.readers.table import Table
+from gistools.stems.census import Census
+from gistools.stems.space.sums import kept_attributes
+from gistools.stems.weighing import Weighing
+
+
+def input_columns(table: Table, computed: Iterable[str]) -> list[str]:
+    """SQL for the user's columns under their own names. One that meets a computed name becomes input_NAME."""
+    return kept_attributes(list(table.columns), [*computed, "geom", "geometry"])
+
+
+def stem_layer(
+    census: Census, name: str, rows: str, after: Mapping[str, str], before: Mapping[str, str] | None = None
+) -> Layer:
+    """The input's columns between computed ones (name to SQL), and the stem's point, in the input's order."""
+    layout, before = census.layout, before or {}
+
+    def relation() -> str:
+        columns = [f"{sql} AS {column}" for column, sql in before.items()]
+        columns += input_columns(census.stems.table, [*before, *after])
+        columns += [f"{sql} AS {column}" for column, sql in after.items()]
+        columns += ["_point AS geom"] if layout and layout.has_geometry else []
+        # A large input streams through its joins in order, and sorting it would take memory.
+        order = " ORDER BY _row" if census.is_small else ""
+        return census.workspace.view(name, f"SELECT {', '.join(columns)} FROM {rows}{order}")
+
+    return Layer(name, relation, layout.crs if layout else None)
+
+
+def tree_layer(census: Census, name: str, rows: str, columns: Iterable[str]) -> Layer:
+    """With the cells of each stem, and the number of its row, which ties it to other layers."""
+    place = {"subplot_id": "_subplot_id", "hectare_id": "_hectare_id", "input_row": "_row"}
+    return stem_layer(census, name, rows, {column: column for column in columns} | place)
+
+
+def excluded_layer(census: Census) -> Layer:
+    rows = f"{census.rows} WHERE _reason IS NOT NULL"
+    return stem_layer(census, "excluded", rows, {}, {"input_row": "_row", "reason": "_reason"})
+
+
+def species_layer(census: Census, weighing: Weighing) -> Layer:
+    """One row a name as typed. Where its trees take several equations, all are listed."""
+
+    def joined(column: str) -> str:
+        return f"string_agg(DISTINCT {column}, '; ' ORDER BY {column}) AS {column}"
+
+    listed = ["equation", "equation_match", "fraction_match", "fraction_set"]
+    query = f"""
+        WITH sums AS (
+            SELECT _name, _has_height, count(*) AS n, sum(_gistools.basal_area_m2(dbh_cm)) AS basal_area,
+                sum(woody_kg) AS woody, sum(c_species_kg) AS carbon, max(dbh_cm) AS largest
+            FROM {weighing.trees} GROUP BY ALL
+        )
+        SELECT sums._name AS name, scientific_name, _name_match AS name_match, _alternatives AS alternatives, division,
+            {", ".join(map(joined, listed))}, sum(carbon) / nullif(sum(woody), 0) AS carbon_fraction,
+            sum(n)::BIGINT AS n_trees, max(largest) AS max_dbh_cm, sum(basal_area) AS basal_area_m2,
+            sum(woody) AS woody_kg, sum(carbon) AS c_species_kg,
+            sum(carbon) / sum(sum(carbon)) OVER () AS carbon_share
+        FROM sums JOIN {weighing.plans} AS plan
+            ON sums._name IS NOT DISTINCT FROM plan._name AND sums._has_height = plan._has_height
+        GROUP BY 1, 2, 3, 4, 5 ORDER BY c_species_kg DESC, 1
+    """
+    return Layer("species", lambda: census.workspace.table("species", query))
+
+
+def stand_table_layer(census: Census, weighing: Weighing, class_cm: float) -> Layer:
+    """A class includes its lower edge. Per hectare, plots count by their area, or alike if some have none."""
+    assert census.layout
+    width, trees, per_ha = literal(class_cm), weighing.trees, "_trees_ha"
+    if census.layout.has_several_plots:
+        per_ha += " * _plot_share"
+        trees += f""" JOIN (
+            SELECT _plot_name, if(
+                count(_plot_m2) OVER () = count(*) OVER (), _plot_m2 / sum(_plot_m2) OVER (), 1 / count(*) OVER ()
+            ) AS _plot_share FROM {census.layout.plot_table}
+        ) ON _plot = _plot_name"""
+    query = f"""
+        SELECT scientific_name, round(_class * {width}, 6) AS from_dbh_cm,
+            round((_class + 1) * {width}, 6) AS to_dbh_cm,
+            count(*) AS n_trees, sum(_area) AS basal_area_m2, sum(woody_kg) AS woody_kg,
+            sum(c_species_kg) AS c_species_kg, sum(_per_ha) AS trees_ha, sum(_per_ha * _area) AS basal_area_m2_ha,
+            sum(_per_ha * c_species_kg) / 1000 AS c_species_t_ha
+        FROM (
+            SELECT *, floor(round(dbh_cm / {width}, 9)) AS _class, _gistools.basal_area_m2(dbh_cm) AS _area,
+                ({per_ha})::DOUBLE AS _per_ha
+            FROM {trees}
+        )
+        GROUP BY scientific_name, _class ORDER BY scientific_name, _class
+    """
+    return Layer("stand_table", lambda: census.workspace.table("stand_table", query))

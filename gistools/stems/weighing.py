@@ -1,0 +1,117 @@
+"""Biomass and carbon for each stem that counts. The formulas are SQL's; this joins the stems to them."""
+
+from dataclasses import dataclass
+
+from gistools.errors import InputError
+from gistools.quoting import literal
+from gistools.stems.census import Census
+from gistools.stems.heights import fit_height_curves, warn_of_extrapolation, with_heights
+from gistools.stems.options import LEVELS
+from gistools.stems.plans import check_coverage, join_plans, plan_names
+from gistools.stems.recipe import Recipe
+from gistools.stems.stand_roots import with_root_ratios
+from gistools.stems.stress import stress_index
+from gistools.workspace import Workspace
+
+_MASSES = ["wood_kg", "bark_kg", "stem_kg", "branch_kg", "foliage_kg", "woody_kg", "root_kg"]
+_CARBON = [
+    *(f"c_{level}_kg" for level in LEVELS),
+    *(f"diff_{level}_kg" for level in LEVELS[1:]),
+    *("c_foliage_kg", "c_root_kg", "c_total_kg"),
+]
+_TERMS = {
+    "bole": "_gistools.bole_terms(_model, _crown, _is_softwood, _dbh_cm, _height_m, _crown_base_m, {slope})",
+    "unsplit": "_gistools.chave_terms(_model, _dbh_cm, _height_m, _density)",
+    "nsvb": "_gistools.nsvb_terms(_nsvb, _dbh_cm, _height_m, _actual_height_m, _crown_ratio, _crown_base_m, _cull, "
+    "if(_is_dead, _decay_class, NULL))",
+}
+
+
+@dataclass(frozen=True)
+class Weighing:
+    recipe: Recipe
+    plans: str
+    rows: str  # the stems that count, live and dead, with the heights that the equations see
+    trees: str  # the live ones, with their plans and `columns`
+    columns: list[str]  # the computed columns that the user sees, in order
+    height_curves: str | None
+
+
+def weigh(census: Census, recipe: Recipe) -> Weighing:
+    workspace, options = census.workspace, recipe.options
+    if options.heights and "height" not in census.stems.roles and options.stress is None:
+        raise InputError(
+            f"--heights {options.heights} needs heights, and {census.stems.table.label} has no column of them. "
+            "Name it with --column height=NAME."
+        )
+    no_height = "" if recipe.uses_height else " REPLACE (NULL::DOUBLE AS _height_m)"
+    rows = workspace.view("counted", f"SELECT *{no_height} FROM {census.rows} WHERE _reason IS NULL")
+    curves = fit_height_curves(census, rows) if options.heights == "fill" else None
+    if curves:
+        warn_of_extrapolation(census, rows, curves)
+    if recipe.uses_height:
+        stress = stress_index(census, rows, options.stress) if options.stress is not None else None
+        rows = with_heights(census, rows, curves=curves, stress=stress)
+    plans = plan_names(census, recipe)
+    check_coverage(census, rows, plans, recipe)
+
+    live = workspace.view("live", f"SELECT *, NULL::DOUBLE AS _stand_root_ratio FROM {rows} WHERE NOT _is_dead")
+    trees = weighed_view(census, recipe, plans, live)
+    if recipe.stand_method:
+        trees = weighed_view(census, recipe, plans, with_root_ratios(census, recipe, live, trees))
+    trees = census.keep("trees", f"SELECT * FROM {trees}")
+    if "unsplit" in recipe.forms and workspace.value(f"SELECT 1 FROM {trees} WHERE woody_kg IS NULL LIMIT 1"):
+        raise InputError(
+            "chave2014 needs wood density, and no tree's species or genus has a published one. "
+            "Add a column of g/cm3 and name it with --column wood_density=NAME."
+        )
+    return Weighing(recipe, plans, rows, trees, _columns(recipe), curves)
+
+
+def weighed_view(census: Census, recipe: Recipe, plans: str, rows: str) -> str:
+    """`rows`, which has `_stand_root_ratio`, with every mass and carbon. A column is computed only if it is read."""
+    workspace, options = census.workspace, recipe.options
+    planned = workspace.view(
+        "planned",
+        f"SELECT * REPLACE (coalesce(_heartwood_share, {literal(options.heartwood_share)}) AS _heartwood_share), "
+        f"ln(_dbh_cm) AS _ln_dbh, ln(_height_m) AS _ln_height FROM {join_plans(rows, plans, recipe)}",
+    )
+    shown = ["_dbh_cm AS dbh_cm", "_height_m AS height_m"]
+    if "unsplit" in recipe.forms:
+        planned = _with_densities(workspace, planned)
+        shown += [
+            "if(_model.form = 'unsplit', _density, NULL) AS wood_density_g_cm3",
+            "if(_model.form = 'unsplit', _density_match, NULL) AS density_match",
+        ]
+    has_crown = "false"
+    if "bole" in recipe.forms:
+        has_crown = "_model.form = 'bole' AND _gistools.crown_kg(_crown, _dbh_cm, _height_m, _crown_base_m) IS NOT NULL"
+    shown.append(f"_gistools.ratio_parts(_model, {has_crown}) AS from_ratios")
+    terms = "_gistools.power_terms(_model, _ln_dbh, _ln_height)"
+    if special := [f"WHEN '{form}' THEN {sql}" for form, sql in _TERMS.items() if form in recipe.forms]:
+        terms = f"CASE _model.form {' '.join(special).format(slope=literal(options.bole_slope))} ELSE {terms} END"
+    termed = workspace.view("termed", f"SELECT *, {', '.join(shown)}, {terms} AS _terms FROM {planned}")
+    weighed = workspace.view("weighed", f"SELECT * FROM _gistools.weigh_trees('{termed}')")
+    return workspace.view("carbon", f"SELECT * FROM _gistools.carbon_of_trees('{weighed}')")
+
+
+def _with_densities(workspace: Workspace, planned: str) -> str:
+    known = workspace.view(
+        "known", f"SELECT *, coalesce(_wood_density, _named_density.g_cm3) AS _known_density FROM {planned}"
+    )
+    means = workspace.table("densities", f"SELECT * FROM _gistools.plot_densities('{known}')")
+    return workspace.view(
+        "dense",
+        "SELECT *, coalesce(_known_density, _plot_density) AS _density, "
+        "if(_wood_density IS NULL, coalesce(_named_density.match, 'plot'), 'measured') AS _density_match "
+        f"FROM {known} JOIN {means} ON _plot IS NOT DISTINCT FROM _density_plot",
+    )
+
+
+def _columns(recipe: Recipe) -> list[str]:
+    columns = ["scientific_name", "division", "dbh_cm", "equation", "equation_match", "fraction_match"]
+    columns += [*_MASSES, *_CARBON, "outside_range", "from_ratios"]
+    columns += ["height_m", "height_source"] if recipe.uses_height else []
+    columns += ["wood_density_g_cm3", "density_match"] if "unsplit" in recipe.forms else []
+    columns += ["fraction_set"] if recipe.sets.fractions or "nsvb" in recipe.forms else []
+    return columns + (["root_method"] if len(recipe.sets.roots) > 1 else [])
