@@ -1,0 +1,177 @@
+"""The plots and cells of one run: where each stem lies, and what the trees sum to."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from gistools.layer import Layer
+from gistools.quoting import identifier, literal
+from gistools.stems.space.design import Design
+from gistools.stems.space.frame import Frame
+from gistools.stems.space.grid import Grid
+from gistools.stems.space.plot_list import PlotList
+from gistools.stems.space.plots import Affine, Box, Plot, constants, store
+from gistools.stems.space.sums import sum_by
+from gistools.workspace import Workspace
+
+if TYPE_CHECKING:
+    from gistools.readers.stems import StemTable
+    from gistools.stems.space.parcels import Parcels
+
+_READ = ("_plot", "_x", "_y", "_distance_m", "_azimuth_deg", "_plot_area_m2", "_expansion_ha", "_dbh_cm", "_reason")
+_NUMBERS = (
+    "_scale_x",
+    "_scale_y",
+    *(f"_affine_{name}" for name in Affine._fields),
+    *(f"_box_{name}" for name in Box._fields),
+    "_origin_x",
+    "_origin_y",
+    "_centre_x",
+    "_centre_y",
+    "_plot_m2",
+)
+
+
+class Layout:
+    def __init__(
+        self, workspace: Workspace, stems: "StemTable", frame: Frame, listed: PlotList, design: Design, size_m: float
+    ) -> None:
+        self.workspace, self.stems, self.frame, self.listed, self.design = workspace, stems, frame, listed, design
+        self.subplots: Grid | Parcels | None = None
+        self.hectares: Grid | None = None
+        self.residual_m: float | None = None  # of the corners, in the worst plot
+        self._size_m = size_m
+        types = {"_plot_number": "BIGINT", "_plot_name": "VARCHAR", "_stratum": "VARCHAR", "_outline": "GEOMETRY"}
+        rows = (_row(number, plot) for number, plot in enumerate(listed.plots, 1))
+        self.plot_table = store(workspace, "plots", types | dict.fromkeys(_NUMBERS, "DOUBLE"), rows)
+
+    @property
+    def crs(self) -> str | None:
+        return self.frame.crs
+
+    @property
+    def has_geometry(self) -> bool:
+        """Whether stems have points."""
+        return self.frame.is_mapped
+
+    @property
+    def has_several_plots(self) -> bool:
+        return len(self.listed.plots) > 1
+
+    @cached_property
+    def plot(self) -> dict[str, str]:
+        """SQL for each number of a stem's plot, valid in `framed` and beside `plot_table`."""
+        return constants(self.workspace, self.plot_table, _NUMBERS)
+
+    def framed(self, relation: str) -> str:
+        """A query of the stems with `_plot_number`, and `_frame_x` and `_frame_y` where they have a position."""
+        x, y = self.frame.position(self.plot) if self.frame.is_mapped else ("NULL::DOUBLE", "NULL::DOUBLE")
+        position = f"{x} AS _frame_x, {y} AS _frame_y"
+        own = [name for name, sql in self.plot.items() if sql == name]
+        if self.has_several_plots:
+            plots = f"(SELECT {', '.join(['_plot_name', '_plot_number', *own])} FROM {self.plot_table})"
+            return f"SELECT *, {position} FROM {relation} LEFT JOIN {plots} ON _plot = _plot_name"
+        number = "CASE WHEN _plot IS NOT NULL THEN 1 END" if self.listed.column_name else "1"
+        unknown = "".join(f"NULL::DOUBLE AS {name}, " for name in own)
+        return f"SELECT *, {position} FROM (SELECT *, {unknown}{number} AS _plot_number FROM {relation})"
+
+    def is_in_box(self, margin_m: str) -> str:
+        tests = (
+            f"_gistools.is_within(_frame_{axis}, {self.plot[f'_box_{axis}min']}, {self.plot[f'_box_{axis}max']}, {margin_m})"
+            for axis in "xy"
+        )
+        return f"({' AND '.join(tests)})"
+
+    def locate(self, relation: str) -> str:
+        """A view that adds `_point _subplot_id _hectare_id _trees_ha`, and gives stems outside their `_reason`.
+
+        With several plots or an irregular outline, its rows may come in any order.
+        """
+        frame, design = self.frame, self.design
+        margin_m = f"_gistools.slip_m({literal(self._size_m)})" if design.is_assumed else "0"
+        has_box = any(plot.box for plot in self.listed.plots)
+        is_in = f"{frame.has_position} AND _plot_number IS NOT NULL" + f" AND {self.is_in_box(margin_m)}" * has_box
+        # The relation's columns travel under other names, so that none collides with a working column.
+        aliases = {name: f"_kept{number}" for number, name in enumerate(self.workspace.columns(relation))}
+        carried = [*_READ, *(f"{identifier(name)} AS {alias}" for name, alias in aliases.items())]
+        framed = self.framed(f"(SELECT {', '.join(carried)} FROM {relation})")
+        query = f"SELECT *, CASE WHEN {is_in} THEN _frame_x END AS _at_x, _frame_y AS _at_y FROM ({framed})"
+        is_outside = f"{frame.has_position} AND _at_x IS NULL" if has_box else "false"
+        query = (
+            self.subplots.locate(query, "_subplot") if self.subplots else f"SELECT *, NULL AS _subplot FROM ({query})"
+        )
+        hectare = "_hectare"
+        if self.hectares is None:
+            hectare = "NULL"
+        elif isinstance(self.subplots, Grid) or design.source == "subplots":
+            query = self.hectares.locate(query, hectare, is_inside=True)
+            if self.hectares.is_clipped or design.source == "subplots":
+                is_outside = f"{frame.has_position} AND _subplot IS NULL"
+                hectare = "CASE WHEN _subplot IS NOT NULL THEN _hectare END"
+        else:
+            query = self.hectares.locate(query, hectare)
+            is_outside = f"{frame.has_position} AND _hectare IS NULL"
+        point = "ST_Point(_x, _y)" if frame.file_crs else frame.to_map("ST_Point(_frame_x, _frame_y)", self.plot)
+        trees_ha = design.trees_ha or f"1e4 / {self.plot['_plot_m2']}"
+        aliases["_reason"] = f"coalesce(_reason, {self._reason(is_outside)})"
+        kept = [f"{sql} AS {identifier(name)}" for name, sql in aliases.items()]
+        return self.workspace.view(
+            "located",
+            f"SELECT {', '.join(kept)}, CASE WHEN {frame.has_position} THEN {point} END AS _point, "
+            f"_subplot::BIGINT AS _subplot_id, ({hectare})::BIGINT AS _hectare_id, {trees_ha} AS _trees_ha FROM ({query})",
+        )
+
+    def _reason(self, is_outside: str) -> str:
+        design, reasons = self.design, {}
+        if self.listed.column_name:
+            reasons["no plot"] = "_plot_number IS NULL"
+        if design.radius_m:
+            from_centre = (
+                f"sqrt(pow(_frame_x - {self.plot['_centre_x']}, 2) + pow(_frame_y - {self.plot['_centre_y']}, 2))"
+            )
+            reasons["below the plot's smallest diameter"] = f"{design.radius_m} IS NULL"
+            reasons["outside the plot radius"] = (
+                f"coalesce(_distance_m, {from_centre}) > {design.radius_m} + _gistools.edge_tolerance_m()"
+            )
+        elif design.trees_ha:
+            reasons["no plot area" if design.source == "plot_area" else "no expansion factor"] = (
+                f"({design.trees_ha}) IS NULL"
+            )
+        reasons["outside the subplots" if design.source == "subplots" else "outside the boundary"] = is_outside
+        return f"CASE {' '.join(f'WHEN {test} THEN {literal(reason)}' for reason, test in reasons.items())} END"
+
+    def sum_trees(self, trees: str, extra: Mapping[str, str] | None = None) -> str:
+        """One pass into a table of additive sums by `_plot _subplot_id _hectare_id _is_mapped`."""
+        keys = {"_plot": "_plot"} if self.has_several_plots else {}
+        keys |= {
+            name: name for name, cells in (("_subplot_id", self.subplots), ("_hectare_id", self.hectares)) if cells
+        }
+        fixed = {
+            "_plot": literal(self.listed.plots[0].name) + "::VARCHAR",
+            "_subplot_id": "NULL::BIGINT",
+            "_hectare_id": "NULL::BIGINT",
+        }
+        if self.subplots:
+            fixed["_is_mapped"] = "_subplot_id IS NOT NULL"
+        else:
+            keys["_is_mapped"] = self.frame.has_position
+        sums = sum_by(self.workspace, trees, keys, extra or {}, weight="_trees_ha" if self.design.trees_ha else None)
+        added = "".join(f"{sql} AS {name}, " for name, sql in fixed.items() if name not in keys)
+        return self.workspace.table("sums", f"SELECT {added}* FROM ({sums})")
+
+    def layers(self, sums: str) -> list[Layer]:
+        from gistools.stems.space.layers import layers
+
+        return layers(self, sums)
+
+    def totals(self, sums: str) -> dict[str, Any]:
+        from gistools.stems.space.totals import totals
+
+        return totals(self, sums)
+
+
+def _row(number: int, plot: Plot) -> tuple[object, ...]:
+    outline = None if plot.outline is None else plot.outline.wkb_hex
+    box = plot.box or (None,) * 4
+    origin, centre = plot.grid_origin or box[:2], plot.centre or (None, None)
+    return number, plot.name, plot.stratum, outline, *plot.scale, *plot.to_plane, *box, *origin, *centre, plot.area_m2

@@ -1,0 +1,117 @@
+"""The user's own polygons as subplots."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from gistools.errors import InputError
+from gistools.readers.table import Column
+from gistools.stems.space.finder import Finder
+from gistools.stems.space.frame import Frame
+from gistools.stems.space.outlines import Shapes, in_frames, merged, only_polygons
+from gistools.stems.space.plot_list import PlotList
+from gistools.stems.space.plots import Plot, store
+from gistools.workspace import Workspace
+
+
+class Parcels:
+    """Like a `Grid`. Ids follow the file's order within each plot; `cells` also has the file's columns."""
+
+    def __init__(self, workspace: Workspace, shapes: Shapes, frame: Frame, listed: PlotList, n_stems: int) -> None:
+        """A plot that has no outline yet takes that of its polygons."""
+        self._workspace, self._table, self._n_stems = workspace, shapes.table, n_stems
+        shares = in_frames(workspace, shapes, frame, listed)
+        self._plot_numbers = np.repeat(np.arange(1, len(shares) + 1), [len(indices) for indices, _ in shares])
+        self._rows = np.concatenate([shapes.rows[indices] for indices, _ in shares])
+        self._whole_m2 = np.concatenate([shapely.area(polygons) for _, polygons in shares])
+        self._polygons = np.concatenate(
+            [self._within(plot, polygons) for plot, (_, polygons) in zip(listed.plots, shares, strict=True)]
+        )
+        self._kept = np.flatnonzero(shapely.area(self._polygons) > 1e-9 * self._whole_m2)
+        if not len(self._kept):
+            raise InputError(f"No polygon of {self._table.label} lies in the plot. Check the coordinates of each.")
+        if lost := len(self._polygons) - len(self._kept):
+            workspace.warn(f"{lost:,} of the polygons of {self._table.label} lie outside the plot, and are left out.")
+        self._plots = listed.plots
+        is_shown = len(listed.plots) > 1
+        self.attributes: list[Column] = [
+            column
+            for column in shapes.table.columns
+            if not (is_shown and column == shapes.plot_column and column.name.casefold() == "plot")
+        ]
+
+    def _within(self, plot: Plot, polygons: Any) -> Any:
+        union = merged(polygons)
+        warn_of_overlaps(self._workspace, self._table.label, union.area, shapely.area(polygons).sum())
+        if plot.box is None:
+            if plot.area_m2 is None:
+                plot.enclose(union)
+            return polygons
+        outline = shapely.box(*plot.box) if plot.outline is None else plot.outline
+        shapely.prepare(outline)
+        is_cut = ~shapely.covers(outline, polygons)
+        polygons[is_cut] = only_polygons(shapely.intersection(polygons[is_cut], outline))
+        return polygons
+
+    @cached_property
+    def cells(self) -> str:
+        kept = self._kept
+        types = {
+            "_id": "BIGINT",
+            "_plot_number": "BIGINT",
+            "_row": "BIGINT",
+            "_area_m2": "DOUBLE",
+            "_whole_m2": "DOUBLE",
+        }
+        columns = (kept + 1, self._plot_numbers[kept], self._rows[kept], shapely.area(self._polygons[kept]).round(7))
+        shapes = [wkb.hex() for wkb in shapely.to_wkb(self._polygons[kept])]
+        rows = zip(*(column.tolist() for column in (*columns, self._whole_m2[kept])), shapes, strict=True)
+        table = store(self._workspace, "parcels", types | {"_shape": "GEOMETRY"}, rows)
+        return self._workspace.view(
+            "cells",
+            f"SELECT *, _gistools.coverage(_area_m2, _whole_m2) AS _coverage FROM {table} "
+            f"JOIN {self._table.relation} USING (_row)",
+        )
+
+    def locate(self, query: str, column: str) -> str:
+        function, shifts = self._finder
+        if shifts is None:
+            return f"SELECT * REPLACE (nullif({column}, 0)::BIGINT AS {column}) FROM (SELECT *, {function}(_at_x, _at_y) AS {column} FROM ({query}))"
+        found = (
+            f"SELECT _stems.*, _first_id, _last_id, {function}(_at_x + _shift_x, _at_y + _shift_y) AS _found "
+            f"FROM ({query}) AS _stems LEFT JOIN {shifts} USING (_plot_number)"
+        )
+        return (
+            "SELECT * EXCLUDE (_first_id, _last_id, _found), "
+            f"CASE WHEN _found BETWEEN _first_id AND _last_id THEN _found::BIGINT END AS {column} FROM ({found})"
+        )
+
+    @cached_property
+    def _finder(self) -> tuple[str, str | None]:
+        """Several plots may share coordinates, so their polygons are laid side by side for the search."""
+        polygons, shifts = np.full(len(self._polygons), shapely.Polygon(), dtype=object), None
+        polygons[self._kept] = self._polygons[self._kept]
+        if len(self._plots) > 1:
+            rows, free_x = [], 0.0
+            ends = np.cumsum(np.bincount(self._plot_numbers)).tolist()
+            for number, (start, end) in enumerate(zip(ends, ends[1:], strict=False), 1):
+                xmin, ymin, xmax, _ = np.floor(shapely.total_bounds(self._polygons[start:end])).tolist()
+                if np.isfinite(xmin):
+                    shift = (free_x - xmin, -ymin)
+                    polygons[start:end] = shapely.transform(polygons[start:end], lambda xy, shift=shift: xy + shift)
+                    rows.append((number, start + 1, end, *shift))
+                    free_x += xmax - xmin + 2
+            types = dict.fromkeys(("_plot_number", "_first_id", "_last_id"), "BIGINT")
+            shifts = store(self._workspace, "shifts", types | {"_shift_x": "DOUBLE", "_shift_y": "DOUBLE"}, rows)
+        tolerance_m = self._workspace.value("SELECT _gistools.edge_tolerance_m()")
+        return Finder(polygons, tolerance_m, self._n_stems).register(self._workspace), shifts
+
+
+def warn_of_overlaps(workspace: Workspace, label: str, union_area: float, summed_area: float) -> None:
+    if summed_area > union_area * (1 + 1e-6):
+        workspace.warn(
+            f"Polygons of {label} overlap, by {100 * (1 - union_area / summed_area):.2g}% of their area. "
+            "A tree counts only in the first that holds it, so later ones run low."
+        )
