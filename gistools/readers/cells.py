@@ -28,7 +28,7 @@ def load_cells(request: Request, path: Path, width: int, *, delimiter: str = ","
     """Strict UTF-8 CSV as a table of trimmed text. Raises DuckDB's error where a line does not fit."""
     limits.check_columns(request.label, width)
     types = {f"_c{index}": "VARCHAR" for index in range(width)}
-    cells = ", ".join(f"nullif({trimmed_sql(name)}, '') AS {name}" for name in types)
+    cells = ", ".join(f"{trimmed_sql(name)} AS {name}" for name in types)
     return request.workspace.table(
         "cells",
         f"SELECT {cells} FROM read_csv({path_sql(path)}, columns = {literal(types)}, delim = {literal(delimiter)}, "
@@ -50,7 +50,9 @@ def draft_of_cells(request: Request, cells: str, header: Header, delimiter: str 
             f"({listing(filter(None, header.names), 4)}), and were taken as its title."
         )
     _remove_other_rows(request, cells, sql_names, header)
-    [counts] = workspace.rows(f"SELECT {', '.join(f'count({sql})' for sql in sql_names)} FROM {cells}")
+    [(*counts, has_gaps)] = workspace.rows(
+        f"SELECT {', '.join(f'count({sql})' for sql in sql_names)}, max(rowid) >= count(*) FROM {cells}"
+    )
     kept = [index for index, name in enumerate(written) if name or counts[index]]
     names = unique_names(written[index] for index in kept)
     columns = [Column(name, f"_c{n}", "VARCHAR", units[i]) for n, (i, name) in enumerate(zip(kept, names, strict=True))]
@@ -60,9 +62,11 @@ def draft_of_cells(request: Request, cells: str, header: Header, delimiter: str 
             f"{request.label} repeats a column name; the later column is read under another: {listing(renamed)}."
         )
     selected = ", ".join(f"{sql_names[index]} AS {column.sql}" for index, column in zip(kept, columns, strict=True))
-    relation = workspace.table("input", f"SELECT row_number() OVER () AS _row, {selected} FROM {cells}")
-    workspace.db.execute(f"DROP TABLE {cells}")
-    return with_numbers(workspace, Draft(relation, columns), delimiter)
+    row = "row_number() OVER ()" if has_gaps else "rowid + 1"
+    relation = workspace.view("texts", f"SELECT {row} AS _row, {selected} FROM {cells}")
+    draft = with_numbers(workspace, Draft(relation, columns), delimiter)
+    workspace.db.execute(f"DROP VIEW {relation}; DROP TABLE {cells}")
+    return draft
 
 
 def _is_copy(written: str, name: str) -> bool:

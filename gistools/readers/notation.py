@@ -25,6 +25,8 @@ class Form(IntFlag):
     COMMA_OR_GROUP = auto()  # 1,234
     GROUPED = auto()  # 1,234.5 or 1 234
     CODE = auto()  # 007, 1E5, a long id: a number would not give the text back
+    PADDED = auto()  # 12.10
+    ODD_SIGN = auto()  # a typographic minus
     TEXT = auto()
 
 
@@ -61,6 +63,7 @@ _PATTERNS = (
 )
 _ANY_NUMBER = f"{_SIGN}(?:{'|'.join(pattern for pattern, _ in _PATTERNS)})"
 IN_DOUBT = Form.POINT_OR_GROUP | Form.COMMA_OR_GROUP
+_NEEDS_CLEANING = Form.GROUPED | Form.ODD_SIGN
 
 
 def is_number(text: str) -> bool:
@@ -72,9 +75,10 @@ def is_missing(text: str) -> bool:
 
 
 def trimmed_sql(sql: str) -> str:
+    """SQL for a text without spaces around it; NULL if nothing else is there."""
     # Nearly every value has nothing to trim, and the test is far cheaper than the trimming.
     is_clean = f"{sql} >= '!' AND {sql} < '~' AND unicode({sql}[-1]) BETWEEN 33 AND 126"
-    return f"CASE WHEN {is_clean} THEN {sql} ELSE trim({sql}, {literal(SPACES)}) END"
+    return f"CASE WHEN {is_clean} THEN {sql} ELSE nullif(trim({sql}, {literal(SPACES)}), '') END"
 
 
 def missing_sql(trimmed: str, words: Iterable[str] = MISSING_WORDS) -> str:
@@ -93,7 +97,7 @@ def form_sql(trimmed: str) -> str:
     no_number = f"CASE WHEN {missing_sql(trimmed)} OR {trimmed} = 'None' THEN 0 ELSE {Form.TEXT.value} END"
     return (
         f"CASE WHEN {trimmed} IS NULL THEN 0 WHEN {trimmed} BETWEEN ':' AND '~' THEN {no_number} "
-        f"{cases} ELSE {no_number} END"
+        f"ELSE CASE {cases} ELSE {no_number} END | (prefix({trimmed}, '\u2212')::INT * {Form.ODD_SIGN.value}) END"
     )
 
 
@@ -114,7 +118,7 @@ def number_sql(trimmed: str, mark: Mark) -> str:
 
 def decimal_mark(column: Form, file: Form, delimiter: str | None) -> Mark:
     """A column's own values decide; then the file's other columns of numbers; then its delimiter."""
-    if not column & (Form.COMMA | Form.GROUPED | IN_DOUBT):
+    if not column & (Form.COMMA | _NEEDS_CLEANING | IN_DOUBT):
         return Mark.PLAIN
     if Form.POINT in column and Form.COMMA in column:
         return Mark.UNKNOWN if column & IN_DOUBT else Mark.EITHER
@@ -131,7 +135,7 @@ def decimal_mark(column: Form, file: Form, delimiter: str | None) -> Mark:
         return Mark.UNKNOWN
     mark, grouping = (Mark.POINT, Form.COMMA_OR_GROUP) if evidence == Form.POINT else (Mark.COMMA, Form.POINT_OR_GROUP)
     if grouping not in column:
-        return Mark.PLAIN if mark == Mark.POINT and Form.GROUPED not in column else mark
+        return Mark.PLAIN if mark == Mark.POINT and not column & _NEEDS_CLEANING else mark
     # The other mark could group thousands, or be a slip. Only a column that groups all its thousands is believed.
     shows_grouping = Form.GROUPED in column | file or (delimiter == "," and mark == Mark.POINT)
     fits_grouping = shows_grouping or (Form.WHOLE in column and not has_own_evidence)

@@ -67,7 +67,8 @@ class Values:
             return column.sql
         if column.type == "FLOAT":
             # 12.7 in single precision is 12.6999998, which would fall below a threshold of 12.7.
-            return f"({column.sql}::VARCHAR::DOUBLE)"
+            rounded = f"round({column.sql}::DOUBLE, 3)"
+            return f"(CASE WHEN {rounded}::FLOAT = {column.sql} THEN {rounded} ELSE {column.sql}::DOUBLE END)"
         if is_numeric(column.type):
             return f"({column.sql}::DOUBLE)"
         return f"({number_sql(_as_text(column), self._mark(column))})"
