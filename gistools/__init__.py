@@ -25,6 +25,8 @@ _MODULE_OF = {
     "attach_carbon": "stems.attach",
     "bole_mass": "fitting.masses",
     "branch_mass": "fitting.masses",
+    "carbon_change": "stems.change",
+    "compare_carbon": "stems.compare",
     "connect": "database",
     "draft_species_table": "stems.species_table",
     "fit_bole": "fitting.boles",

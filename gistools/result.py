@@ -73,6 +73,10 @@ class Result:
         with plain_errors():
             write_layers(self._workspace, layers, path, overwrite=overwrite)
 
+    def _records(self, name: str) -> list[dict[str, Any]]:
+        """A small layer's rows, without the import of pandas."""
+        return self._workspace.records(f"SELECT * FROM {self._layer(name).relation}")
+
     def _layer(self, name: str) -> Layer:
         if name not in self._layers:
             raise OptionError(f"This result has no layer {name}. Choose from {', '.join(self._layers)}.")

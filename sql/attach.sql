@@ -86,7 +86,7 @@ _plans AS MATERIALIZED (
             _kind AS _planned_kind,
             coalesce(_taxon._species, _taxon._taxon) AS scientific_name,
             division, equation, equation_match, fraction_match, _is_softwood, _tissues, _general, _min_dbh_cm,
-            _max_dbh_cm,
+            _max_dbh_cm, site_sd, fraction_se,
             { 'form': _model.form } AS _model,
             { 'form': _root_model.form, 'main': _root_model.main } AS _root_model,
             _gistools.recipe(_each._taxon, _each._model, _each._equation_sets, _each._kind.place, _each._kind.was_planted)
@@ -137,7 +137,8 @@ _computed AS (
             'c_division_kg': c_division_kg, 'c_ipcc_kg': c_ipcc_kg, 'c_half_kg': c_half_kg,
             'diff_biome_kg': diff_biome_kg, 'diff_division_kg': diff_division_kg, 'diff_ipcc_kg': diff_ipcc_kg,
             'diff_half_kg': diff_half_kg, 'c_foliage_kg': c_foliage_kg, 'c_root_kg': c_root_kg,
-            'c_total_kg': c_total_kg, 'outside_range': outside_range,
+            'c_total_kg': c_total_kg, 'woody_se_kg': woody_se_kg, 'c_species_se_kg': c_species_se_kg,
+            'site_sd': site_sd, 'fraction_se': fraction_se, 'outside_range': outside_range,
             'from_ratios': _gistools.ratio_parts(
                 _gistools.recipe_model(_k),
                 _model.form = 'bole'
@@ -157,7 +158,9 @@ SELECT
         c_ipcc_kg AS input_c_ipcc_kg, c_half_kg AS input_c_half_kg, diff_biome_kg AS input_diff_biome_kg,
         diff_division_kg AS input_diff_division_kg, diff_ipcc_kg AS input_diff_ipcc_kg,
         diff_half_kg AS input_diff_half_kg, c_foliage_kg AS input_c_foliage_kg, c_root_kg AS input_c_root_kg,
-        c_total_kg AS input_c_total_kg, outside_range AS input_outside_range, from_ratios AS input_from_ratios
+        c_total_kg AS input_c_total_kg, outside_range AS input_outside_range, from_ratios AS input_from_ratios,
+        woody_se_kg AS input_woody_se_kg, c_species_se_kg AS input_c_species_se_kg, site_sd AS input_site_sd,
+        fraction_se AS input_fraction_se
     ),
     _carbon.*
 FROM _computed;

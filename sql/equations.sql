@@ -33,7 +33,9 @@ CREATE OR REPLACE MACRO _gistools.choose_equation(_tree_taxon, _sets, _wanted_pa
     SELECT
         arg_min(
             {
-                'set': _set, 'name': _name, 'match': ['species', 'genus', 'pooled'][_tier],
+                'set': _set, 'match': ['species', 'genus', 'pooled'][_tier],
+                'name': CASE WHEN _form != 'nsvb' THEN _name WHEN _tier = 3 THEN _key ELSE _served END,
+                'is_own': _tier = 1 AND (_is_group IS NOT true OR _form = 'nsvb'),
                 'needs_height': _needs_height, 'min_dbh_cm': _min_dbh_cm, 'max_dbh_cm': _max_dbh_cm,
                 'is_woodland': _is_woodland IS true,
                 'model': { 'form': _form, 'main': _main, 'bark': _bark, 'branch': _branch, 'foliage': _foliage }
@@ -47,6 +49,7 @@ CREATE OR REPLACE MACRO _gistools.choose_equation(_tree_taxon, _sets, _wanted_pa
         SELECT
             _models.*,
             _keys._closeness,
+            if(_keys._is_listed, _tree_taxon['_species'], _tree_taxon['_genus']) AS _served,
             CASE
                 WHEN _keys._closeness >= 6 THEN 3
                 WHEN _models._is_group THEN if(_keys._is_listed, 1, 2)

@@ -1,5 +1,5 @@
 -- From names to the columns of `trees`, in two steps that `attach_carbon` and the Python job share.
--- needs: biomass, fractions
+-- needs: biomass, fractions, uncertainty
 
 -- What each name takes. `_names` has _taxon, _equation_taxon, _has_height and _prefers_height, and few rows.
 CREATE OR REPLACE MACRO _gistools.plan_trees(
@@ -51,7 +51,9 @@ SELECT
     _equation.match AS equation_match,
     if(_taxon._taxon IS null, null, _gistools.fraction_match(_fraction, _general)) AS fraction_match,
     CASE WHEN _general.species IS null THEN _fraction.set END AS fraction_set,
-    _root_equation.set AS root_method
+    _root_equation.set AS root_method,
+    _gistools.site_sd(_equation.is_own) AS site_sd,
+    _gistools.fraction_se(fraction_match, _fraction.se) AS fraction_se
 FROM _chosen;
 
 -- The masses. `_trees` has a name's plan and _terms, _dbh_cm, _height_m and _stand_root_ratio.
@@ -88,8 +90,8 @@ SELECT
     _gistools.is_outside_range(_min_dbh_cm, _max_dbh_cm, _dbh_cm) AS outside_range
 FROM _bark;
 
--- The carbon. `_trees` has the masses, _tissues, _general and _heartwood_share. Foliage and roots without a
--- fraction of their own take the stem's.
+-- The carbon. `_trees` has the masses, _tissues, _general, _heartwood_share, site_sd and fraction_se.
+-- Foliage and roots without a fraction of their own take the stem's.
 CREATE OR REPLACE MACRO _gistools.carbon_of_trees(_trees) AS TABLE
 WITH _wood AS (
     SELECT *, _gistools.wood_fraction(_tissues, _heartwood_share) AS _wood_fraction
@@ -120,5 +122,7 @@ SELECT
     c_species_kg - c_division_kg AS diff_division_kg,
     c_species_kg - c_ipcc_kg AS diff_ipcc_kg,
     c_species_kg - c_half_kg AS diff_half_kg,
-    c_species_kg + c_foliage_kg + c_root_kg AS c_total_kg
+    c_species_kg + c_foliage_kg + c_root_kg AS c_total_kg,
+    _gistools.tree_se_kg(woody_kg, site_sd, 0) AS woody_se_kg,
+    _gistools.tree_se_kg(c_species_kg, site_sd, woody_kg * fraction_se) AS c_species_se_kg
 FROM _carbon;

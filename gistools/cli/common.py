@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _OUTPUT_HELP = "A .gpkg, .duckdb or .xlsx, a folder for GeoParquet, or .csv or .parquet for one table."
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
 OptionalOutput = Annotated[Path | None, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
+Stems = Annotated[str, typer.Argument(metavar="STEMS", help="A table or layer with a row for each stem.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
 Write = Annotated[str | None, typer.Option("--write", metavar="LAYERS", help="Write only these layers: a,b.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]

@@ -67,6 +67,12 @@ def _levels(summary: Mapping[str, Any]) -> Iterator[list[str]]:
 
 
 def _further(summary: Mapping[str, Any]) -> Iterator[str]:
+    if "c_species_se_t" in summary:
+        terms = ", ".join(f"{name} {summary[f'c_{name}_term_t']:,.3f}" for name in ("tree", "site", "fraction"))
+        yield (
+            f"Error      {summary['c_species_se_t']:,.3f} t C ({terms}); "
+            f"95% interval {summary['c_species_low_t']:,.3f} to {summary['c_species_high_t']:,.3f}"
+        )
     if "c_dead_t" in summary:
         yield f"Dead       {summary['c_dead_t']:,.3f} t C standing, not in the total"
     if "c_harvest_t" in summary:

@@ -73,14 +73,13 @@ def _attach(stems: Any, options: dict[str, Any]) -> _Attached:
     warn_of_unused(workspace, recipe)
     census = read_census(workspace, stems, options, wanted=recipe.wanted_roles)
     weighing = weigh(census, recipe)
-    fallbacks = Fallbacks(census, weighing)
-    sums = {"n_trees": "1", "woody_t": "woody_kg / 1e3", "c_species_t": "c_species_kg / 1e3", **fallbacks.extra}
-    terms = ", ".join(f"coalesce(sum({sql}), 0) AS {name}" for name, sql in sums.items())
-    [totals] = workspace.records(f"SELECT {terms} FROM {weighing.trees}")
+    [summary] = workspace.records(
+        "SELECT count(*) AS n_trees, coalesce(sum(woody_kg), 0) / 1e3 AS woody_t, "
+        f"coalesce(sum(c_species_kg), 0) / 1e3 AS c_species_t FROM {weighing.trees}"
+    )
     reasons = census.stems.reasons
-    summary = {name: value for name, value in totals.items() if not name.startswith("_")}
     summary |= {"n_excluded": sum(reasons.values()), "excluded_reasons": describe_reasons(reasons)}
-    summary |= fallbacks.summarise(totals) | describe_choices(census, recipe)
+    summary |= Fallbacks(census, weighing).of_all_trees() | describe_choices(census, recipe)
 
     # A column that already is the diameter in cm, or the height in m, stays as it is.
     own = {f"{role}_{unit}" for role, unit in [("dbh", "cm"), ("height", "m")] if _is_plain(census, role, unit)}

@@ -10,6 +10,7 @@ from gistools.readers.stems import StemTable, read_stems
 from gistools.stems.space import lay_out
 from gistools.stems.space.layout import Layout
 from gistools.stems.space.options import PlotOptions
+from gistools.stems.space.sums import PER_HA
 from gistools.taxonomy import resolve_names
 from gistools.taxonomy.options import SpeciesOptions
 from gistools.workspace import Workspace
@@ -33,6 +34,16 @@ class Census:
     def keep(self, stem: str, query: str) -> str:
         """A table if the input is small, else a view."""
         return (self.workspace.table if self.is_small else self.workspace.view)(stem, query)
+
+    def stack_sums(self, sums: str, stems: str, extra: Mapping[str, str]) -> str:
+        """`sums`, with rows for other weighed stems that add to `extra` alone and count as no trees."""
+        assert self.layout
+        other = self.layout.sum_trees(stems, extra)
+        kept = [name for name in self.workspace.columns(other) if name.removeprefix(PER_HA) in extra]
+        keys = "_plot, _subplot_id, _hectare_id, _is_mapped"
+        return self.workspace.table(
+            "sums", f"SELECT * FROM {sums} UNION ALL BY NAME SELECT {keys}, {', '.join(kept)} FROM {other}"
+        )
 
 
 def read_census(

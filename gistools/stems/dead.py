@@ -15,6 +15,7 @@ DEAD_COLUMNS = (
     "dead_kg",
     "c_dead_kg",
 )
+DEAD_SUMS = {"n_dead": "1", "dead_kg": "dead_kg", "c_dead_kg": "c_dead_kg"}
 # The middle one of the five.
 _ASSUMED_DECAY_CLASS = 3
 
@@ -41,16 +42,3 @@ def weigh_dead(census: Census, weighing: Weighing) -> str:
     )
     weighed = weighed_view(census, weighing.recipe, weighing.plans, rows)
     return census.keep("decayed", f"SELECT * FROM _gistools.decayed_trees('{weighed}')")
-
-
-def with_dead_sums(census: Census, sums: str, dead: str) -> str:
-    """The live trees' sums, with rows that add only to `n_dead`, `dead_kg` and `c_dead_kg`."""
-    assert census.layout
-    workspace = census.workspace
-    pool = {"n_dead": "1", "dead_kg": "dead_kg", "c_dead_kg": "c_dead_kg"}
-    dead_sums = census.layout.sum_trees(dead, pool)
-    kept = [name for name in workspace.columns(dead_sums) if name.endswith(tuple(pool))]
-    keys = "_plot, _subplot_id, _hectare_id, _is_mapped"
-    return workspace.table(
-        "sums", f"SELECT * FROM {sums} UNION ALL BY NAME SELECT {keys}, {', '.join(kept)} FROM {dead_sums}"
-    )

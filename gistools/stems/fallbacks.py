@@ -20,8 +20,9 @@ _COUNTED = ("later_set", "outside_range", "no_height", "predicted_height")
 class Fallbacks:
     """Sums only the fallbacks that some name takes, so that the others cost nothing."""
 
-    def __init__(self, census: Census, weighing: Weighing) -> None:
-        self._workspace, self._weighing = census.workspace, weighing
+    def __init__(self, census: Census, weighing: Weighing, prefix: str = "") -> None:
+        """`prefix` begins each warning, where a run has several weighings."""
+        self._workspace, self._weighing, self._prefix = census.workspace, weighing, prefix
         recipe, plans = weighing.recipe, weighing.plans
         first_set = literal(recipe.sets.equations[0])
         by_name = {
@@ -59,6 +60,12 @@ class Fallbacks:
         self._warn(summary)
         self._cite(summary)
         return summary
+
+    def of_all_trees(self) -> dict[str, Any]:
+        """`summarise`, with a pass of its own, for a job that sums no cells of this weighing."""
+        sums = {"woody_t": "woody_kg / 1e3", **self.extra}
+        terms = ", ".join(f"coalesce(sum({sql}), 0) AS {name}" for name, sql in sums.items())
+        return self.summarise(self._workspace.records(f"SELECT {terms} FROM {self._weighing.trees}")[0])
 
     def _plans(self, what: str, where: str = "true") -> list[Any]:
         query = f"SELECT DISTINCT {what} FROM {self._weighing.plans} WHERE ({where}) AND {what} IS NOT NULL ORDER BY 1"
@@ -99,7 +106,7 @@ class Fallbacks:
             if name not in self._plans("fraction_set") and "species" not in recipe.options.set_fraction:
                 messages.append(f"No tree takes its carbon fraction from {name}. Check the species that it names.")
         for message in messages:
-            self._workspace.warn(message, AssumptionWarning)
+            self._workspace.warn(self._prefix + message, AssumptionWarning)
 
     def _cite(self, summary: Mapping[str, Any]) -> None:
         workspace, recipe = self._workspace, self._weighing.recipe

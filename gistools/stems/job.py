@@ -7,13 +7,14 @@ from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
 from gistools.result import Result
 from gistools.stems.census import Census, place_census, read_census
-from gistools.stems.dead import DEAD_COLUMNS, weigh_dead, with_dead_sums
+from gistools.stems.dead import DEAD_COLUMNS, DEAD_SUMS, weigh_dead
 from gistools.stems.fallbacks import Fallbacks
 from gistools.stems.options import STEM_MAP_OPTIONS, CarbonOptions, ExtraOptions
 from gistools.stems.recipe import prepare_recipe, warn_of_unused
 from gistools.stems.sections import HARVEST_COLUMNS, sections_layer, with_harvest
 from gistools.stems.summary import account_for_rows, describe_choices
 from gistools.stems.tree_layers import excluded_layer, species_layer, stand_table_layer, tree_layer
+from gistools.stems.uncertainty import total_errors, with_cell_errors, with_tree_errors
 from gistools.stems.weighing import Weighing, weigh
 from gistools.workspace import Workspace, plain_errors
 
@@ -53,11 +54,13 @@ def _sum_up(census: Census, weighing: Weighing, extras: ExtraOptions) -> Result:
         weighing = with_harvest(census, weighing, extras.sections)
         further.append(sections_layer(census, weighing, extras.sections))
         pools += HARVEST_COLUMNS
+    if extras.uncertainty:
+        weighing = with_tree_errors(census, weighing)
     fallbacks = Fallbacks(census, weighing)
     sums = layout.sum_trees(weighing.trees, fallbacks.extra | {name: name for name in pools})
     if extras.dead:
         dead = weigh_dead(census, weighing)
-        sums = with_dead_sums(census, sums, dead)
+        sums = census.stack_sums(sums, dead, DEAD_SUMS)
         further.append(tree_layer(census, "dead_trees", dead, DEAD_COLUMNS))
         pools += ["dead_kg", "c_dead_kg"]
     if weighing.height_curves:
@@ -70,10 +73,14 @@ def _sum_up(census: Census, weighing: Weighing, extras: ExtraOptions) -> Result:
     summary = {"n_trees": totals["n_trees"], **account}
     summary |= {key: value for key, value in totals.items() if not key.startswith("_") and key not in pools}
     summary |= {name.removesuffix("kg") + "t": totals[name] / 1000 for name in pools}
+    cells = layout.layers(sums)
+    if extras.uncertainty:
+        summary |= total_errors(census, weighing)
+        cells = [with_cell_errors(census, weighing, layer) for layer in cells]
     summary |= fallbacks.summarise(totals) | describe_choices(census, weighing.recipe)
     layers = [
         tree_layer(census, "trees", weighing.trees, weighing.columns),
-        *layout.layers(sums),
+        *cells,
         *further,
         excluded_layer(census),
         species_layer(census, weighing),

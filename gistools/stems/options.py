@@ -108,7 +108,48 @@ class ExtraOptions(Options):
     sections: tuple[float, ...] | None = option(
         None, "M,M,...", "Cut each bole into logs at these heights; needs a bole model, such as jones2016.", _cuts
     )
+    uncertainty: bool = option(False, "", "Add standard errors and 95% intervals.", bool)
     dead: bool = option(False, "", "Count standing dead trees, as a pool of their own.", bool)
+
+
+def _alternatives(value: Any) -> tuple[tuple[Any, ...], ...]:
+    """Commas part the alternatives. Within one, + joins a list of sets; in Python, an inner list does."""
+
+    def one(item: Any) -> tuple[Any, ...]:
+        return sets(item.replace("+", ",") if isinstance(item, str) and not isfile(item) else item)  # noqa: PTH113
+
+    return tuple(map(one, sets(value)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareOptions(Options):
+    title = "Comparison"
+
+    against: tuple[tuple[Any, ...], ...] | None = option(
+        None, "SET,...", "Equation sets to compare with --equations; a+b is one list of sets.", _alternatives
+    )
+    against_roots: tuple[tuple[Any, ...], ...] | None = option(
+        None, "METHOD,...", "Root methods to compare with --roots.", _alternatives
+    )
+    against_fractions: tuple[tuple[Any, ...], ...] | None = option(
+        None, "SET,...", "Fraction sets to compare with --fractions; glowcad is the built-in one.", _alternatives
+    )
+    by: str | None = option(
+        None, "COLUMN", "Group the cells by a column, or by cover: deciduous, mixed or coniferous.", str
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChangeOptions(Options):
+    title = "Change"
+
+    level: str = option("species", "LEVEL", f"The carbon fraction: {', '.join(LEVELS)}.", choice(*LEVELS))
+    interval: float | None = option(
+        None, "YEARS", "The years between the censuses, for yearly rates. Default: from date columns.", positive
+    )
+    max_growth: float = option(3.0, "CM", "Flag a stem whose diameter grew by more than this in a year.", positive)
+    before_column: Mapping[str, str] = option((), "ROLE=NAME", "As --column, for BEFORE alone.", pairs, repeat=True)
+    after_column: Mapping[str, str] = option((), "ROLE=NAME", "As --column, for AFTER alone.", pairs, repeat=True)
 
 
 TREE_OPTIONS = (TableOptions, SpeciesOptions, CarbonOptions, MachineOptions)

@@ -73,16 +73,19 @@ def check_coverage(census: Census, rows: str, plans: str, recipe: Recipe) -> Non
         )
         if not lacking:
             continue
-        listed = ",".join(str(name) if isinstance(name, str) or hasattr(name, "name") else "TABLE" for name in sets)
+        joiner = "+" if recipe.is_alternative else ","
+        if recipe.is_alternative:
+            option = {"--equations": "--against", "--roots": "--against-roots"}[option]
+        listed = joiner.join(str(name) if isinstance(name, str) or hasattr(name, "name") else "TABLE" for name in sets)
         species = listing((f"{name} ({n:,})" for name, n, _ in lacking), most=8)
         if all(needs_height for *_, needs_height in lacking):
             stress = ", give --stress" if "unsplit" in recipe.forms else ""
             raise InputError(
                 f"{option} {listed} needs heights, which these trees lack: {species}. Name their column with "
                 f"--column height=NAME, use --heights fill{stress}, or add a set to fall back on: "
-                f"{option} {listed},{cure}."
+                f"{option} {listed}{joiner}{cure}."
             )
         raise InputError(
             f"{option} {listed} has no {kind} for these trees: {species}. "
-            f"Add a set to fall back on: {option} {listed},{cure}."
+            f"Add a set to fall back on: {option} {listed}{joiner}{cure}."
         )

@@ -24,6 +24,7 @@ class Recipe:
     uses_height: bool
     stand_method: str | None  # the root method that works on stands, if one is listed
     biome: str
+    is_alternative: bool  # given by --against and its kin
 
     @property
     def roles(self) -> set[str]:
@@ -36,7 +37,7 @@ class Recipe:
         return self.roles | ({"heartwood_share"} if self.sets.fractions else set())
 
 
-def prepare_recipe(workspace: Workspace, options: CarbonOptions) -> Recipe:
+def prepare_recipe(workspace: Workspace, options: CarbonOptions, *, is_alternative: bool = False) -> Recipe:
     workspace.load("tree_columns")
     sets = register_sets(workspace, options)
     forms = forms_of(workspace, sets.equations)
@@ -57,9 +58,8 @@ def prepare_recipe(workspace: Workspace, options: CarbonOptions) -> Recipe:
             f"--roots {stand_methods[0]} works on whole stands, so it cannot be in a list. Give it alone."
         )
     biome = options.biome or workspace.value(f"SELECT _gistools.default_biome({literal(sets.equations)})")
-    recipe = Recipe(
-        options, sets, forms, bool(options.heights or only_on_height), next(iter(stand_methods), None), biome
-    )
+    uses_height, stand_method = bool(options.heights or only_on_height), next(iter(stand_methods), None)
+    recipe = Recipe(options, sets, forms, uses_height, stand_method, biome, is_alternative)
     _check(workspace, recipe)
     return recipe
 

@@ -1,9 +1,7 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from gistools.cli.common import Json, Output, Overwrite, Write, run_job, with_flags
+from gistools.cli.common import Json, Output, Overwrite, Stems, Write, run_job, with_flags
 from gistools.cli.stem_summary import describe_fallbacks, describe_rows
 from gistools.stems.options import TREE_OPTIONS
 
@@ -13,7 +11,7 @@ if TYPE_CHECKING:
 
 @with_flags(*TREE_OPTIONS)
 def command(
-    stems: Annotated[str, typer.Argument(metavar="STEMS", help="A table or layer with a row for each stem.")],
+    stems: Stems,
     output: Output,
     overwrite: Overwrite = False,
     write: Write = None,

@@ -1,15 +1,13 @@
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-
-from gistools.cli.common import Json, Output, Overwrite, Write, run_job, with_flags
+from gistools.cli.common import Json, Output, Overwrite, Stems, Write, run_job, with_flags
 from gistools.cli.stem_summary import describe_stems
 from gistools.stems.options import STEM_MAP_OPTIONS, ExtraOptions
 
 
 @with_flags(*STEM_MAP_OPTIONS, ExtraOptions)
 def command(
-    stems: Annotated[str, typer.Argument(metavar="STEMS", help="A table or layer with a row for each stem.")],
+    stems: Stems,
     output: Output,
     overwrite: Overwrite = False,
     write: Write = None,

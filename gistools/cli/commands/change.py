@@ -1,0 +1,57 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gistools.cli.common import Json, Output, Overwrite, Write, aligned, run_job, with_flags
+from gistools.stems.options import STEM_MAP_OPTIONS, ChangeOptions
+
+if TYPE_CHECKING:
+    from gistools.result import Result
+
+
+@with_flags(ChangeOptions, *STEM_MAP_OPTIONS)
+def command(
+    before: Annotated[str, typer.Argument(metavar="BEFORE", help="The earlier census.")],
+    after: Annotated[str, typer.Argument(metavar="AFTER", help="The later census, with the same stem ids.")],
+    output: Output,
+    overwrite: Overwrite = False,
+    write: Write = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Growth, recruitment and loss of carbon between two censuses."""
+    from gistools.stems.change import carbon_change
+
+    run_job(
+        lambda: carbon_change(before, after, **options),
+        _describe,
+        inputs=[before, after],
+        output=output,
+        overwrite=overwrite,
+        write=write,
+        as_json=as_json,
+    )
+
+
+def _describe(result: "Result") -> Iterator[str]:
+    from gistools.stems.change.job import FLAGS
+
+    summary = result.summary
+    yield f"Before     {summary['columns_before']}"
+    yield f"After      {summary['columns']}"
+    years = f" over {summary['interval_yr']:.2f} years" if summary["interval_yr"] else ""
+    yield f"Carbon     {summary['c_before_t']:,.3f} to {summary['c_after_t']:,.3f} t{years} ({summary['level']} level)"
+    yield ""
+    rows = [["", "stems", "t C", "t C/ha", "t C/ha/year"]]
+    for name, count in [("growth", "n_survivors"), ("recruit", "n_recruits"), ("loss", "n_losses"), ("net", None)]:
+        values = (summary.get(f"c_{name}_{unit}") for unit in ("t", "t_ha", "t_ha_yr"))
+        rows.append(
+            [name, f"{summary[count]:,}" if count else "", *("-" if v is None else f"{v:,.3f}" for v in values)]
+        )
+    yield from aligned(rows)
+    if summary["n_flagged"]:
+        yield ""
+        flagged = [flag for flag in FLAGS if summary[f"n_{flag}"]]
+        rows = [[f"  {flag}", f"{summary[f'n_{flag}']:,}", f"{summary[f'c_{flag}_t']:+,.3f}"] for flag in flagged]
+        yield from aligned([["Doubtful, but in the sums", "stems", "net t C"], *rows])

@@ -1,0 +1,51 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from gistools.cli.common import Json, Output, Overwrite, Stems, Write, aligned, run_job, with_flags
+from gistools.cli.stem_summary import describe_rows
+from gistools.stems.options import STEM_MAP_OPTIONS, CompareOptions
+
+if TYPE_CHECKING:
+    from gistools.result import Result
+
+_SHOWN = {
+    "woody": "Woody",
+    "aboveground": "Above ground",
+    "root": "Roots",
+    "total": "Both",
+    "c_species": "Woody carbon",
+}
+
+
+@with_flags(CompareOptions, *STEM_MAP_OPTIONS)
+def command(
+    stems: Stems,
+    output: Output,
+    overwrite: Overwrite = False,
+    write: Write = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """The same trees under several equation sets, root methods or fractions."""
+    from gistools.stems.compare import compare_carbon
+
+    run_job(
+        lambda: compare_carbon(stems, **options),
+        _describe,
+        inputs=[stems],
+        output=output,
+        overwrite=overwrite,
+        write=write,
+        as_json=as_json,
+    )
+
+
+def _describe(result: "Result") -> Iterator[str]:
+    summary = result.summary
+    yield from describe_rows(summary)
+    yield f"Reference  {summary['equations']}, roots {summary['roots']}, fractions {summary['fractions']}"
+    yield ""
+    reference, *others = (row for row in result._records("alternatives") if row["group"] == "all")
+    rows = [["", *_SHOWN.values()], ["reference, t", *(f"{reference[f'{name}_t']:,.3f}" for name in _SHOWN)]]
+    rows += [[row["alternative"], *(f"{row[f'change_{name}_pct'] or 0:+.2f}%" for name in _SHOWN)] for row in others]
+    yield from aligned(rows)

@@ -1,0 +1,113 @@
+"""Two censuses on one layout, with each stem at one place in both."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+from gistools.errors import InputError, listing
+from gistools.readers.options import TableOptions
+from gistools.readers.stems import StemTable
+from gistools.stems.census import Census, read_census
+from gistools.stems.options import ChangeOptions
+from gistools.stems.space import lay_out
+from gistools.stems.space.options import PlotOptions
+from gistools.workspace import Workspace
+
+SAME_STEM = "earlier._id = later._id AND earlier._plot IS NOT DISTINCT FROM later._plot"
+_POSITION = ("_x", "_y", "_distance_m", "_azimuth_deg")
+
+
+def read_pair(
+    workspace: Workspace, sources: tuple[Any, Any], keywords: Mapping[str, Any], wanted: Collection[str]
+) -> tuple[Census, Census]:
+    change, shared = ChangeOptions.pick(keywords), TableOptions.pick(keywords).column
+    roles = {*wanted, "id"} | (set() if change.interval else {"date"})
+    before, after = (
+        read_census(workspace, source, {**keywords, "column": {**shared, **own}}, wanted=roles, purpose=purpose)
+        for source, own, purpose in zip(
+            sources, (change.before_column, change.after_column), ("before", "after"), strict=True
+        )
+    )
+    workspace.record_options(TableOptions.pick(keywords))
+    for census in (before, after):
+        _check_ids(census)
+    _check_alike(before.stems, after.stems)
+    return _place_together(before, after, PlotOptions.pick(keywords))
+
+
+def _check_ids(census: Census) -> None:
+    workspace, label = census.workspace, census.stems.table.label
+    if "id" not in census.stems.roles:
+        raise InputError(f"{label} has no column that identifies each stem. Name it with --column id=NAME.")
+    column = census.stems.roles["id"].name
+    blank = workspace.rows(
+        f"SELECT _row FROM {census.rows} WHERE _id IS NULL AND _reason IS NULL ORDER BY 1 LIMIT 1000"
+    )
+    if blank:
+        raise InputError(
+            f"In {label}, {column} is blank for the live stems in rows {listing((row for (row,) in blank), 5)}. "
+            "Give each stem an id, or name another column with --column id=NAME."
+        )
+    twice = workspace.rows(
+        f"SELECT _id, _plot FROM {census.rows} WHERE _id IS NOT NULL GROUP BY ALL HAVING count(*) > 1 ORDER BY min(_row)"
+    )
+    if twice:
+        ids = listing((stem if plot is None else f"{stem} in plot {plot}" for stem, plot in twice), 5)
+        raise InputError(
+            f"{label} has duplicate ids in {column}: {ids}. "
+            "Give each stem its own id, or name another column with --column id=NAME."
+        )
+
+
+def _check_alike(before: StemTable, after: StemTable) -> None:
+    labels = f"{before.table.label} and {after.table.label}"
+    if ("plot" in before.roles) != ("plot" in after.roles):
+        raise InputError(f"Only one of {labels} has a plot column. Add it to the other, or give --column plot=none.")
+    are_mapped = all(any(stems.bounds.values()) for stems in (before, after))
+    if are_mapped and ((before.xy_unit_m or 1) != (after.xy_unit_m or 1) or not _same_crs(before.crs, after.crs)):
+        raise InputError(f"The coordinates of {labels} differ in CRS or unit. Save both in the same one.")
+
+
+def _same_crs(one: str | None, other: str | None) -> bool:
+    if one == other or one is None or other is None:
+        return True
+    from pyproj import CRS
+
+    return bool(CRS(one).equals(other, ignore_axis_order=True))
+
+
+def _place_together(before: Census, after: Census, options: PlotOptions) -> tuple[Census, Census]:
+    """A stem takes its later position if it has one then, so that a corrected map moves no carbon between cells."""
+    workspace = after.workspace
+    workspace.record_options(options)
+    is_later = "coalesce(later._x + later._y, later._distance_m + later._azimuth_deg) IS NOT NULL"
+    is_earlier = is_later.replace("later", "earlier")
+    takes_later = f"{is_later} AND (later._reason IS NULL OR NOT {is_earlier})"
+    position = ", ".join(f"if({takes_later} OR earlier._row IS NULL, later.{c}, earlier.{c}) AS {c}" for c in _POSITION)
+    rows = {
+        side: census.keep(
+            side,
+            f"SELECT {side}.* REPLACE ({position}) FROM {before.rows} AS earlier {kind} JOIN {after.rows} AS later "
+            f"ON {SAME_STEM}",
+        )
+        for census, side, kind in ((before, "earlier", "LEFT"), (after, "later", "RIGHT"))
+    }
+    shared = (
+        "_row, _id, _plot, _x, _y, _distance_m, _azimuth_deg, _plot_area_m2, _expansion_ha, _dbh_cm, _is_dead, _reason"
+    )
+    both = workspace.view("both", " UNION ALL ".join(f"SELECT {shared} FROM {side}" for side in rows.values()))
+    bounds = dict.fromkeys(sorted({*before.stems.bounds, *after.stems.bounds}, key=lambda plot: plot or ""))
+    for plot, *box in workspace.rows(
+        f"SELECT _plot, min(_x), min(_y), max(_x), max(_y) FROM {both} "
+        "WHERE _reason IS NULL AND _x + _y IS NOT NULL GROUP BY 1"
+    ):
+        bounds[plot] = tuple(box)
+    mapped = after.stems if any(after.stems.bounds.values()) or not any(before.stems.bounds.values()) else before.stems
+    layout = lay_out(
+        workspace, replace(mapped, relation=both, bounds=bounds, crs=mapped.crs or before.stems.crs), options
+    )
+    earlier, later = (
+        replace(census, layout=layout, rows=census.keep("located", f"SELECT * FROM {layout.locate(rows[side])}"))
+        for census, side in ((before, "earlier"), (after, "later"))
+    )
+    return earlier, later

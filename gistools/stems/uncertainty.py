@@ -1,0 +1,71 @@
+"""Standard errors and 95% intervals for trees, cells, plots and the total, from sql/uncertainty.sql."""
+
+from dataclasses import replace
+from typing import Any
+
+from gistools.errors import AssumptionWarning
+from gistools.layer import Layer
+from gistools.stems.census import Census
+from gistools.stems.options import LEVELS
+from gistools.stems.weighing import Weighing
+
+_LIMITS = [f"{name}_{limit}_kg" for name in ("woody", "c_species") for limit in ("se", "low", "high")]
+_ERRORS = [*_LIMITS, *(f"c_{level}_se_kg" for level in LEVELS[1:])]
+_KEYS = {
+    "subplots": ("subplot_id", "_subplot_id"),
+    "hectares": ("hectare_id", "_hectare_id"),
+    "plots": ("plot", "_plot"),
+}
+
+
+def with_tree_errors(census: Census, weighing: Weighing) -> Weighing:
+    if others := sorted(weighing.recipe.forms & {"unsplit", "bole", "nsvb"}):
+        names = {"unsplit": "chave2014", "bole": "bole models", "nsvb": "nsvb"}
+        census.workspace.warn(
+            f"The error terms were measured on Canadian trees under equations on diameter. For "
+            f"{' and '.join(names[form] for form in others)} they are borrowed, and only a guide.",
+            AssumptionWarning,
+        )
+    columns = [
+        f"{name}_kg {sign} _gistools.margin_95({name}_se_kg) AS {name}_{limit}_kg"
+        for name in ("woody", "c_species")
+        for limit, sign in (("low", "-"), ("high", "+"))
+    ]
+    columns += [f"_gistools.tree_se_kg(c_{level}_kg, site_sd, 0) AS c_{level}_se_kg" for level in LEVELS[1:]]
+    trees = census.workspace.view("errors", f"SELECT *, {', '.join(columns)} FROM {weighing.trees}")
+    return replace(weighing, trees=trees, columns=[*weighing.columns, *_ERRORS, "site_sd", "fraction_se"])
+
+
+def total_errors(census: Census, weighing: Weighing) -> dict[str, Any]:
+    """In tonnes, with the three terms whose squares make up that of `c_species_se_t`."""
+    [total] = census.workspace.records(f"SELECT * FROM carbon_uncertainty('{weighing.trees}')")
+    names = [*_ERRORS, "c_tree_term_kg", "c_site_term_kg", "c_fraction_term_kg"]
+    return {name.removesuffix("kg") + "t": total[name] / 1000 for name in names}
+
+
+def with_cell_errors(census: Census, weighing: Weighing, layer: Layer) -> Layer:
+    if layer.name not in _KEYS:
+        return layer
+
+    def relation() -> str:
+        workspace, (key, stem_key) = census.workspace, _KEYS[layer.name]
+        columns = workspace.columns(layer.relation)
+        on = f"cell.{key}" if key in columns else "NULL"
+        errors = f"carbon_uncertainty('{weighing.trees}', per := {stem_key if key in columns else 'NULL'}"
+        plain = workspace.table("errors", f"SELECT * FROM {errors})")
+        is_weighted = census.layout and census.layout.design.trees_ha
+        weighted = workspace.table("errors", f"SELECT * FROM {errors}, weight := _trees_ha)") if is_weighted else plain
+        added = [f"coalesce(plain.{name}, 0) AS {name}" for name in _ERRORS]
+        for name in _LIMITS:
+            stock = name.rsplit("_", 2)[0]
+            share = f"coalesce(weighted.{name} / weighted.{stock}_kg, 0)"
+            added.append(f"cell.{stock}_t_ha * {share} AS {name.removesuffix('kg')}t_ha")
+        order = "plot_id" if layer.name == "plots" else key
+        return workspace.view(
+            layer.name,
+            f"SELECT cell.*, {', '.join(added)} FROM {layer.relation} AS cell "
+            f"LEFT JOIN {plain} AS plain ON plain.unit IS NOT DISTINCT FROM {on} "
+            f"LEFT JOIN {weighted} AS weighted ON weighted.unit IS NOT DISTINCT FROM {on} ORDER BY cell.{order}",
+        )
+
+    return Layer(layer.name, relation, layer.crs)
