@@ -37,14 +37,34 @@ class Installation(NamedTuple):
         return f"{path} has the functions of gistools {self.version}, but this is {__version__}. {cure}."
 
 
-def load_extension(db: duckdb.DuckDBPyConnection, name: str) -> None:
-    """Load an extension from its Python package, which needs no network; else let DuckDB fetch it."""
+def _packaged_extension(name: str) -> Path | None:
     package = find_spec(f"duckdb_extension_{name}")
     for folder in (package.submodule_search_locations or []) if package else []:
         file = Path(folder) / "extensions" / f"v{duckdb.__version__}" / f"{name}.duckdb_extension"
         if file.exists():
-            db.execute(f"LOAD {literal(file)}")
-            return
+            return file
+    return None
+
+
+def _in_memory() -> duckdb.DuckDBPyConnection:
+    """Checking the spatial extension's signature takes 0.4 s, a third of a small run.
+
+    Its installed package is trusted like any other dependency, so that one file loads unchecked. The check is on
+    again before anything else can load.
+    """
+    file = _packaged_extension("spatial")
+    if file is None:
+        return duckdb.connect()
+    db = duckdb.connect(config={"allow_unsigned_extensions": True})
+    db.execute(f"LOAD {literal(file)}; SET allow_unsigned_extensions = false")
+    return db
+
+
+def load_extension(db: duckdb.DuckDBPyConnection, name: str) -> None:
+    """Load an extension from its Python package, which needs no network; else let DuckDB fetch it."""
+    if file := _packaged_extension(name):
+        db.execute(f"LOAD {literal(file)}")
+        return
     try:
         db.execute(f"INSTALL {name}; LOAD {name}")
     except duckdb.Error as error:
@@ -161,7 +181,7 @@ def cannot_open(path: str | PathLike[str], cause: object) -> InputError:
 def open_database(path: str | PathLike[str] | None = None, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:
     """A connection with the spatial extension and no macros. A file that does not exist is created."""
     if path is None:
-        db = duckdb.connect()
+        db = _in_memory()
     else:
         file = database_file(path)
         refuse_reserved_name(file)
