@@ -50,6 +50,8 @@ def run_sql(query: str | os.PathLike[str], database: str | os.PathLike[str] | No
         statements = workspace.db.extract_statements(text)
         if not statements:
             raise InputError("The query is empty. Give SQL, a .sql file, or - to read standard input.")
+        if sum(statement.type == duckdb.StatementType.TRANSACTION for statement in statements) % 2:
+            raise InputError("The query leaves a transaction open, so its changes would be lost. End it with COMMIT.")
         for name, source in (chosen.table or {}).items():
             add_table(workspace, name, source)
         with _using(workspace, database, read_only=all(statement.type in _READING for statement in statements)):

@@ -76,14 +76,14 @@ def _run_record(workspace: Workspace, layers: dict[str, Layer], path: str | Path
 
 
 def _lazy(workspace: Workspace, name: str, rows: str, crs: str | None) -> Layer:
-    return Layer(name, partial(_plain_view, workspace, rows), crs)
+    return Layer(name, lambda: workspace.view("stored", _without_crs(workspace, rows)), crs)
 
 
-def _plain_view(workspace: Workspace, rows: str) -> str:
-    """A view of the query, whose geometry's type no longer carries the CRS."""
+def _without_crs(workspace: Workspace, rows: str) -> str:
+    """The query, with a geometry whose type no longer carries the CRS."""
     if is_geometry_type(workspace.columns(f"({rows})").get(GEOMETRY, "")):
         rows = f"SELECT * REPLACE ({GEOMETRY}::GEOMETRY AS {GEOMETRY}) FROM ({rows})"
-    return workspace.view("stored", rows)
+    return rows
 
 
 def _short_crs(definition: str) -> str:
@@ -124,26 +124,31 @@ def _database_layers(workspace: Workspace, file: Path) -> list[Layer]:
 def _geopackage_layers(workspace: Workspace, file: Path) -> list[Layer]:
     with closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True)) as package:
         listed = package.execute(
-            """SELECT c.table_name, s.organization, s.organization_coordsys_id, s.definition,
-                (SELECT name FROM pragma_table_info(c.table_name) WHERE pk)
+            """SELECT c.table_name, CASE
+                WHEN s.organization != 'NONE' THEN s.organization || ':' || s.organization_coordsys_id
+                ELSE nullif(s.definition, 'undefined') END
             FROM gpkg_contents AS c
             LEFT JOIN gpkg_geometry_columns AS g USING (table_name)
             LEFT JOIN gpkg_spatial_ref_sys AS s ON s.srs_id = g.srs_id
             WHERE c.data_type IN ('features', 'attributes') AND c.table_name != 'layer_styles' ORDER BY c.rowid"""
         ).fetchall()
-    layers = []
-    for name, organization, code, definition, key in listed:
-        crs = (
-            None
-            if definition in (None, "undefined")
-            else definition
-            if organization == "NONE"
-            else f"{organization}:{code}"
-        )
-        all_but_key = f"COLUMNS(lambda _name: _name != {literal(key or '')})"
-        rows = f"SELECT {all_but_key} FROM ST_Read({literal(file)}, layer = {literal(name)})"
-        layers.append(_lazy(workspace, name, rows, crs))
-    return layers
+    return [Layer(name, partial(_read_features, workspace, file, name), crs) for name, crs in listed]
+
+
+def _read_features(workspace: Workspace, file: Path, name: str) -> str:
+    """Streams a layer into a table. DuckDB's own ST_Read crashes now and then on a large GeoPackage."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    stream = workspace.name("features")
+    try:
+        with pyogrio.open_arrow(file, layer=name, use_pyarrow=True) as (_, batches):
+            workspace.db.register(stream, batches)
+            return workspace.table("stored", _without_crs(workspace, f"FROM {stream}"))
+    except (DataSourceError, DataLayerError) as error:
+        raise InputError(f"Cannot read the layer {name} of {file.name}. If it is damaged, write it again.") from error
+    finally:
+        workspace.db.unregister(stream)
 
 
 def _workbook_layers(workspace: Workspace, file: Path) -> list[Layer]:

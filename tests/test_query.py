@@ -36,6 +36,11 @@ def test_a_table_is_printed(cli):
     )
 
 
+def test_a_printed_geometry_needs_no_crs(cli):
+    outcome = cli("sql", "SELECT ST_Point(1, 2) AS geom")
+    assert (outcome.out.splitlines()[-1], "warning" in outcome.err) == ("POINT (1 2)", False)
+
+
 def test_json_has_only_what_json_allows(cli):
     query = "SELECT 'nan'::DOUBLE AS a, sum(2) AS b, 1.5 AS c, DATE '2013-06-01' AS d, {'x': [1]} AS e, 'x'::BLOB AS f"
     assert cli("sql", query, "--json").json == {
@@ -46,7 +51,8 @@ def test_json_has_only_what_json_allows(cli):
 
 
 def test_a_file_is_a_clean_table_with_its_own_names(cli, stems):
-    query = "SELECT *, round(woody_biomass(species, dbh_cm, equations := 'lambert2005'), 5) AS kg FROM \"My stems\" ORDER BY 1"
+    query = """SELECT *, round(woody_biomass(species, dbh_cm, equations := 'lambert2005'), 5) AS kg
+        FROM "My stems" ORDER BY 1"""
     assert cli("sql", query, "--table", f"My stems={stems}", "--json").json["rows"] == [
         {"Tag": "007", "species": "Acer saccharum", "dbh_cm": 30, "kg": 492.93087},
         {"Tag": "008", "species": "Tsuga canadensis", "dbh_cm": None, "kg": None},
@@ -70,6 +76,7 @@ def test_the_query_may_be_a_file_or_standard_input(cli, tmp_path, monkeypatch, e
         (["FROM workspace"], "Table with name workspace does not exist"),
         (["SELECT error('No such level.')"], "error: No such level."),
         (["--", "-- nothing"], "The query is empty"),
+        (["BEGIN; CREATE TABLE t (a INT)"], "End it with COMMIT"),
         (["missing.sql"], "Cannot read the query in missing.sql"),
         (["missing.duckdb", "SELECT 1"], "There is no database missing.duckdb"),
         (["plots.duckdb"], "Give a query after plots.duckdb"),

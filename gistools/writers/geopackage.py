@@ -65,7 +65,9 @@ def write(workspace: Workspace, layers: Sequence[Layer], path: Path) -> None:
             for table in tables:
                 if table.geometry:
                     rtree.add_triggers(file, table.name, table.key)
+                schema.count_rows(file, table.name)
                 _add_styles(workspace, file, table)
+            schema.count_rows(file, "layer_styles")
     finally:
         for table in tables:
             workspace.db.execute(f"DROP TABLE {table.relation}")
@@ -147,6 +149,7 @@ def _add_styles(workspace: Workspace, file: sqlite3.Connection, table: _Table) -
     for number, style in enumerate(styles_of(workspace, table.name, table.relation, table.fields, type)):
         file.execute(
             "INSERT INTO layer_styles "
-            "(f_table_name, f_geometry_column, styleName, styleQML, useAsDefault, description) VALUES (?, ?, ?, ?, ?, ?)",
+            "(f_table_name, f_geometry_column, styleName, styleQML, useAsDefault, description) "
+            "VALUES (?, ?, ?, ?, ?, ?)",
             (table.name, GEOMETRY if type else "", style.name, style.qml, number == 0, style.description),
         )

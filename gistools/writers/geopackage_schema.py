@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
+from gistools.quoting import identifier, literal
 from gistools.writers.columns import GEOMETRY
 
 _APPLICATION_ID = int.from_bytes(b"GPKG")
@@ -27,7 +28,9 @@ _TABLES = (
     """gpkg_extensions (
         table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL,
         scope TEXT NOT NULL, UNIQUE (table_name, column_name, extension_name))""",
-    # Not of the standard: QGIS keeps styles here.
+    # Not of the standard: GDAL keeps row counts here. Without them, DuckDB's ST_Read often crashes on a large layer.
+    "gpkg_ogr_contents (table_name TEXT NOT NULL PRIMARY KEY, feature_count INTEGER DEFAULT NULL)",
+    # Nor this: QGIS keeps styles here.
     """layer_styles (
         id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256) DEFAULT '',
         f_table_schema TEXT(256) DEFAULT '', f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT,
@@ -120,6 +123,17 @@ def register(file: sqlite3.Connection, table: str, geometry: GeometryColumn | No
         "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, ?, ?)",
         (table, GEOMETRY, geometry.type, geometry.system.id, geometry.z, geometry.m),
     )
+
+
+def count_rows(file: sqlite3.Connection, table: str) -> None:
+    """Record a filled table's row count, with the triggers by which GDAL keeps it up to date."""
+    file.execute(f"INSERT INTO gpkg_ogr_contents SELECT ?, count(*) FROM {identifier(table)}", (table,))
+    for event, change in {"insert": "+ 1", "delete": "- 1"}.items():
+        file.execute(
+            f"CREATE TRIGGER {identifier(f'trigger_{event}_feature_count_{table}')} "
+            f"AFTER {event} ON {identifier(table)} BEGIN UPDATE gpkg_ogr_contents "
+            f"SET feature_count = feature_count {change} WHERE table_name = {literal(table)}; END"
+        )
 
 
 def _add_system(file: sqlite3.Connection, system: ReferenceSystem) -> None:

@@ -49,6 +49,7 @@ def test_the_index_follows_an_edit(result_of, tmp_path):
     added.to_file(path, layer="trees", mode="a")
     assert rows(path, "SELECT rtreecheck('rtree_trees_geom')") == [("ok",)]
     assert sorted(gpd.read_file(path, layer="trees", bbox=(7, 7, 7.6, 7.6)).i) == [7, 500]
+    assert rows(path, "SELECT feature_count FROM gpkg_ogr_contents WHERE table_name = 'trees'") == [(103,)]
 
 
 def test_geometry_types(result_of, tmp_path):
@@ -87,7 +88,8 @@ def test_any_crs_is_kept(result_of, tmp_path, crs):
 def test_columns_named_like_the_formats_own_keep_their_values(result_of, tmp_path):
     path = tmp_path / "out.gpkg"
     result_of(
-        trees="SELECT 'a' AS FID, 9 AS rowid, 'b' AS geometry, 1 AS dbh, 2 AS DBH, ST_Point(i, 0) AS geom FROM range(2) r(i)",
+        trees="""SELECT 'a' AS FID, 9 AS rowid, 'b' AS geometry, 1 AS dbh, 2 AS DBH, ST_Point(i, 0) AS geom
+            FROM range(2) AS r(i)""",
         excluded="SELECT 'text' AS geom, 5 AS fid, 6 AS gpkg_fid",
     ).to_file(path)
     assert rows(path, "SELECT gpkg_fid, FID, rowid, geometry, dbh, DBH_1 FROM trees") == [

@@ -20,7 +20,8 @@ def result():
     workspace.record("option.layer", "")
     workspace.cite("ung2008", "Ung et al. 2008")
     workspace.warn("Something is odd.")
-    trees = "FROM (VALUES ('007', 7, 1.5e0, DATE '2013-06-01', ST_Point(1, 2)), (NULL, 7, NULL, NULL, NULL)) v(tag, fid, dbh_cm, day, geom)"
+    trees = """FROM (VALUES ('007', 7, 1.5e0, DATE '2013-06-01', ST_Point(1, 2)), (NULL, 7, NULL, NULL, NULL))
+        AS v(tag, fid, dbh_cm, day, geom)"""
     cell = "SELECT 1 AS id, ST_MakeEnvelope(0, 0, 20, 20) AS geom"
     layers = [
         Layer("trees", workspace.view("trees", trees), "EPSG:26917"),

@@ -17,8 +17,9 @@ from gistools.writers.styles.legends import legend_of
 from gistools.writers.styles.themes import BLUE_TO_RED, themes_for
 
 CELLS = """SELECT i AS subplot_id, 400.0 AS area_m2, 100.0 + i AS c_species_t_ha, 1.0 AS diff_biome_t_ha,
-    0.0 AS diff_division_t_ha, [4.0e0, -4, 0, NULL, 0.5, -1, -1e-14][i + 1] AS diff_ipcc_t_ha, -6.0 AS diff_half_t_ha,
-    ST_MakeEnvelope(20 * i, 0, 20 * i + 20, 20) AS geom FROM range(7) AS r(i)"""
+    0.0 AS diff_division_t_ha, -6.0 AS diff_half_t_ha,
+    [4.0e0, -4, 0, NULL, 0.5, -1, -1e-14, 1][least(i + 1, 8)] AS diff_ipcc_t_ha,
+    ST_MakeEnvelope(20 * i, 0, 20 * i + 20, 20) AS geom FROM range(12) AS r(i)"""
 
 
 def style_names(studio, layer, query):
@@ -31,12 +32,12 @@ def style_names(studio, layer, query):
 @pytest.mark.parametrize(
     ("layer", "columns", "expected"),
     [
-        ("states", "change_pct change_se_pct", ["Climate adjustment"]),
-        ("subplots", "change_root_pct change_pct", ["Change (%)", "Change root (%)"]),
+        ("states", "change_pct change_se_pct future_change_pct", ["Climate adjustment", "Future climate"]),
+        ("subplots", "change_root_li2003_pct change_pct", ["Change (%)", "Change in root under li2003 (%)"]),
         ("hectares", "c_net_kg c_net_t_ha", ["Gain and loss"]),
-        ("points", "mat_c", ["Mean annual temperature (°C)"]),
-        ("inventory_plots", "bgc_adj_t_ha factor", ["Climate adjustment", "Root carbon, adjusted (t/ha)"]),
-        ("stands", "change_pct area_m2 diff_half_kg diff_half_t_ha", ["Species minus 50%"]),
+        ("points", "change_pct mat_c", ["Mean annual temperature (°C)"]),
+        ("inventory_plots", "bgc_adj_t_ha change_pct", ["Climate adjustment", "Root carbon, adjusted (t/ha)"]),
+        ("polygons", "change_pct area_m2 diff_half_kg diff_half_t_ha", ["Species minus 50%"]),
         ("run", "key", ["Field names"]),
     ],
 )
@@ -48,6 +49,12 @@ def test_the_default_difference_is_one_with_both_signs(studio):
     query = "SELECT {} AS diff_ipcc_t_ha, i - 5 AS diff_biome_t_ha, -1 AS diff_half_t_ha FROM range(10) AS r(i)"
     assert style_names(studio, "subplots", query.format("i - 2"))[0] == "Species minus IPCC"
     assert style_names(studio, "subplots", query.format("i"))[0] == "Species minus biome"
+
+
+def test_values_that_are_all_alike_fall_in_a_closed_class(studio):
+    [theme] = themes_for("states", {"change_pct": "real"})
+    classes = legend_of(studio, theme, "(SELECT 11.9 AS v)", "v").classes
+    assert [item.label.partition(":")[0] for item in classes[:2]] == ["Above +15", "+10 to +15"]
 
 
 @given(st.lists(st.floats(-1e12, 1e12) | st.none(), max_size=8), st.sampled_from(["c_net_t_ha", "mat_c"]))
@@ -116,7 +123,7 @@ def test_qgis_opens_cells_styled_with_both_signs(seen):
     assert cells["legend"][0] == "Carbon, species minus IPCC fraction (t/ha)"
     differences = {f"Species minus {level}" for level in ("IPCC", "biome", "division", "50%")}
     assert set(cells["styles"]) == set(seen["hectares"]["styles"]) == {*differences, "Carbon stock"}
-    assert cells["styles"]["Species minus IPCC"] == [
+    assert cells["styles"]["Species minus IPCC"][:7] == [
         ["Above +3: the IPCC fraction underestimates"],
         ["Below -3: the IPCC fraction overestimates"],
         ["0: no difference"],

@@ -1,6 +1,7 @@
 import json
 import math
 import sys
+import warnings
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -41,7 +42,9 @@ def command(
         raise OptionError(f"Give a query after {query}: SQL, a .sql file, or - for standard input.")
     if output:
         files = [text.partition("=")[2] for text in options["table"] or ()]
-        check_output(output, overwrite=overwrite, inputs=[*arguments, *files])
+        check_output(output, overwrite=overwrite, inputs=[*database, *files])
+    else:
+        warnings.filterwarnings("ignore", "The CRS of the result")
     text = decoded(sys.stdin.buffer.read(), "standard input") if query == "-" else query
     result = run_sql(text, *database, **options)
     has_rows = "result" in result.layers

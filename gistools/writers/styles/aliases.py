@@ -15,6 +15,7 @@ _UNITS = {
     "kg": "kg",
     "tg": "Tg",
     "t": "t",
+    "yr": "years",
     "m2": "m²",
     "ha": "ha",
     "km": "km",
@@ -35,12 +36,30 @@ _WHOLE_NAMES = {
     "evalid": "FIA evaluation",
     "factor": "Climate factor (ratio)",
     "fraction_match": "Carbon fraction matched by",
+    "from_ratios": "Components taken from ratios",
+    "outside_range": "Outside the equation's fitted range",
+    "n_outside_range": "Trees outside their equation's fitted range",
+    "n_later_set": "Trees on a later equation set",
     "input_row": "Row in the input",
     "n_excluded": "Excluded rows",
     "n_unmapped": "Trees without coordinates",
     "name_match": "Name matched by",
     "statecd": "State code",
     "countycd": "County code",
+    "plt_cn": "FIA plot key",
+    "condid": "FIA condition",
+    "invyr": "Inventory year",
+    "fortypcd": "Forest type code",
+    "geoid": "Census ID",
+    "lon": "Longitude (°)",
+    "lat": "Latitude (°)",
+    "hopkins_index": "Hopkins index (days)",
+    "n_plots_no_mat": "Plots without a temperature",
+    "n_no_diameter": "Trees without a diameter",
+    "n_unknown_species": "Trees of unknown species",
+    "mat_is_nearest": "Temperature taken from the nearest cell",
+    "p_paired": "P value, paired test",
+    "p_unpaired": "P value, unpaired test",
     "trees_ha": "Tree density (trees/ha)",
 }
 # A name without its unit.
@@ -66,6 +85,8 @@ _QUANTITIES = {
     "bgc_base": "Root carbon, baseline",
     "bgc_clim": "Root carbon, climate model",
     "bgc_adj": "Root carbon, adjusted",
+    "bgc_clim_future": "Root carbon, future climate",
+    "future_change": "Change under the future climate",
 }
 _WORDS = {
     "c": "carbon",
@@ -83,19 +104,27 @@ _WORDS = {
     "rmse": "RMSE",
     "r2": "R²",
 }
-# In a layer that carries the user's columns, ours begin at the first of these that it has.
-_FIRST_COMPUTED = ("scientific_name", "area_m2")
+# The layers that carry the user's columns, and the column at which ours begin again.
+_FIRST_COMPUTED = {
+    "trees": ("scientific_name",),
+    "polygons": ("area_m2",),
+    "points": ("mat_c",),
+    "zones": ("n_plots",),
+    "result": ("scientific_name", "area_m2"),
+}
+_ALWAYS_OURS = ("input_row", "before_row", "after_row", "tree_id", "subplot_id", "hectare_id", "zone_id")
 
 
 def computed_columns(layer: str, names: Sequence[str]) -> list[str]:
     if layer == "excluded":
-        return [name for name in names if name in ("input_row", "reason")]
-    start = next((names.index(name) for name in _FIRST_COMPUTED if name in names), 0)
-    is_ours = layer in ("subplots", "hectares", "plots", "strata", "species", "stand_table", "summary")
+        return [name for name in names if name in (*_ALWAYS_OURS, "reason")]
+    # The trees of two censuses have no input columns.
+    markers = () if "before_row" in names else _FIRST_COMPUTED.get(layer, ())
+    start = next((names.index(name) for name in markers if name in names), 0)
     return [
         name
         for position, name in enumerate(names)
-        if (position >= start or is_ours or name in ("subplot_id", "hectare_id")) and not name.startswith("input_")
+        if name in _ALWAYS_OURS or (position >= start and not name.startswith("input_"))
     ]
 
 
@@ -125,6 +154,8 @@ def _quantity(stem: str) -> str:
     rest, _, last = stem.rpartition("_")
     if rest and last in _QUALIFIERS:
         return f"{_quantity(rest)}, {_QUALIFIERS[last]}"
+    if compared := re.fullmatch(r"change_([a-z]+)_(\w+)", stem):
+        return f"Change in {compared[1]} under {compared[2].replace('_', ' ')}"
     return _QUANTITIES.get(stem) or _in_words(stem)
 
 

@@ -33,20 +33,20 @@ class Legend:
 
 
 def legend_of(workspace: Workspace, theme: Theme, relation: str, column_sql: str) -> Legend:
-    value = theme.value.format(identifier(theme.column))
+    value = identifier(theme.column)
     if theme.categories:
         return Legend(
             theme, [Class(label, f"{value} = {literal(key)}", c) for key, (label, c) in theme.categories.items()]
         )
-    values = f"(SELECT {theme.value.format(column_sql)}::DOUBLE AS _v FROM {relation} WHERE isfinite({column_sql}))"
+    values = f"(SELECT {column_sql}::DOUBLE AS _v FROM {relation} WHERE isfinite({column_sql}))"
     if not theme.above:
         low, high = workspace.value(f"SELECT quantile_cont(_v, [{_TAIL}, {1 - _TAIL}]) FROM {values}") or (0, 0)
         return Legend(theme, _sequential(theme, value, low, high))
-    [(reach, share)] = workspace.rows(
-        f"SELECT quantile_cont(abs(_v), {1 - _TAIL}) FILTER (abs(_v) > {_ZERO}), "
+    [(sizes, share)] = workspace.rows(
+        f"SELECT quantile_cont(abs(_v), [0.75, {1 - _TAIL}]) FILTER (abs(_v) > {_ZERO}), "
         f"least(count_if(_v > {_ZERO}), count_if(_v < -{_ZERO})) / count(*) FROM {values}"
     )
-    return Legend(theme, _diverging(theme, value, reach or 1), share or 0.0)
+    return Legend(theme, _diverging(theme, value, *(sizes or (1, 1))), share or 0.0)
 
 
 def round_step(rough: float) -> float:
@@ -59,13 +59,16 @@ def round_step(rough: float) -> float:
     return min((float(f"{m}e{power}") for m in (1, 2, 2.5, 5, 10)), key=lambda step: abs(math.log(step / rough)))
 
 
-def _diverging(theme: Theme, value: str, reach: float) -> list[Class]:
+def _diverging(theme: Theme, value: str, usual: float, reach: float) -> list[Class]:
     """The same breaks on both sides of zero, which has a class of its own. The highest class comes first."""
     middle = len(theme.colours) // 2
     step = round_step(max(reach / middle, 10 * _ZERO))
+    # Where the values are all alike, they must not all end up in the open class.
+    while step * (middle - 1) < usual:
+        step = round_step(step * 1.5)
     sides = []
     for sign, meaning in ((1, theme.above), (-1, theme.below)):
-        size, side = (value if sign > 0 else f"-({value})"), []
+        size, side = (value if sign > 0 else f"-{value}"), []
         for n in range(middle):
             near, far = _text(sign * n * step, signed=True), _text(sign * (n + 1) * step, signed=True)
             condition = f"{size} > {_text(n * step or _ZERO)}"

@@ -27,7 +27,6 @@ class Theme:
     above: str = ""  # what a positive value means
     below: str = ""
     categories: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # value -> label, colour
-    value: str = "{}"  # what is mapped, as both DuckDB and QGIS spell it
     layers: str = ".*"
     group: str = ""  # the themes of a group are alternatives for the default
 
@@ -71,9 +70,16 @@ _DIVISIONS = {"angiosperm": ("Angiosperm (broadleaf)", "#e69f00"), "gymnosperm":
 
 THEMES = (
     _ROOTS,
-    replace(_ROOTS, column="factor", value="({} - 1) * 100"),
+    Theme(
+        "future_change_pct",
+        "Future climate",
+        colours=BLUE_TO_RED,
+        above="more than now",
+        below="less than now",
+        layers=_INVENTORY,
+    ),
     _CHANGE,
-    replace(_CHANGE, column=r"(\w+_)?change(_\w+)?(?<!_se)_pct"),
+    replace(_CHANGE, column=r"change_\w+(?<!_se)(?<!_sd)_pct"),
     _NET,
     Theme("fate", categories=_FATES),
     replace(_NET, column="c_net_kg"),
