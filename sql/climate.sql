@@ -43,7 +43,7 @@ CREATE OR REPLACE MACRO _gistools.climate_sample(_raster, _at_lon, _at_lat) AS (
             CASE
                 WHEN NOT (isfinite(_at_lon) AND abs(_at_lat) <= 90) THEN NULL
                 WHEN _r._crs IS NULL THEN st_point(_at_lon, _at_lat)
-                ELSE st_transform(st_point(_at_lon, _at_lat), 'EPSG:4326', _r._crs, true)
+                ELSE st_transform(st_point(_at_lon, _at_lat), 'EPSG:4326', _r._crs, TRUE)
             END AS _point
         FROM _gistools.climate_rasters AS _r
         WHERE _r._name = _raster

@@ -75,8 +75,7 @@ def distance_km(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> np.ndarra
 
 
 def grid_of(dataset: Any, label: str, warn: Warn) -> Grid:
-    corners = [dataset.transform * (column, row) for column in (0, dataset.width) for row in (0, dataset.height)]
-    xs, ys = zip(*corners, strict=True)
+    xs, ys = dataset.bounds[::2], dataset.bounds[1::2]
     shape = dataset.width, dataset.height, dataset.transform
     if not dataset.crs:
         if dataset.transform.is_identity or max(map(abs, xs)) > 365 or max(map(abs, ys)) > 95:
@@ -91,7 +90,7 @@ def grid_of(dataset: Any, label: str, warn: Warn) -> Grid:
         raise InputError(f"The CRS of {label} is not tied to the earth. Assign its real one in QGIS.") from error
     if not crs.is_geographic:
         return Grid(*shape, crs.to_wkt(), None)
-    x, y = sum(xs) / 4, sum(ys) / 4
+    x, y = sum(xs) / 2, sum(ys) / 2
     lon, lat = to_lon_lat.transform(x, y)
     is_lon_lat = abs((lon - x + 180) % 360 - 180) < _NO_SHIFT_DEG and abs(lat - y) < _NO_SHIFT_DEG
     return Grid(*shape, None if is_lon_lat else crs.to_wkt(), min(xs))

@@ -22,7 +22,7 @@ class PointOptions(Options):
 
     layer: str | None = option(None, "NAME", "The sheet, layer, table or R object that holds the points.", str)
     column: Mapping[str, str] = option((), "ROLE=NAME", "The column for x or y, as x=LON.", pairs, repeat=True)
-    crs: Any = option(None, "CRS", "The points' CRS, if the file has none and they are not longitude and latitude.")
+    crs: str | int | None = option(None, "CRS", "The points' CRS, if the file states none.")
     reach_km: float = option(
         REACH_KM, "KM", "A point on a cell without data takes the nearest cell within this distance.", _reach_km
     )

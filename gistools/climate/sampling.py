@@ -44,7 +44,7 @@ def sample_points(
         if n_missing and n_missing == lon.size:
             raise InputError(
                 f"{parsed.label} has no temperature at any of the points: it covers {raster.grid.describe()}, and they "
-                f"lie at {describe_extent(lon, lat)}. Give a raster of their region, or check their coordinates and CRS."
+                f"lie at {describe_extent(lon, lat)}. Give a raster of their region, or check their CRS."
             )
     if n_nearest := int(samples.is_nearest.sum()):
         workspace.warn(

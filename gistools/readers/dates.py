@@ -1,12 +1,14 @@
 """The date of a measurement, from the ways in which field tables write it."""
 
 from gistools.errors import InputError
+from gistools.quoting import literal
 from gistools.readers.roles import Match
 from gistools.readers.table import Table
 from gistools.workspace import Workspace
 
 # As a spreadsheet's day count this is in 1982; as ForestGEO's, which starts in 1960, it is in 2042.
 _FIRST_SPREADSHEET_DAY = 30_000
+_WITH_MONTH_NAMES = ["%d-%b-%y", "%d-%b-%Y", "%Y-%b-%d", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"]
 
 
 def date_sql(workspace: Workspace, table: Table, date: Match | None, *, is_wanted: bool) -> str:
@@ -27,10 +29,8 @@ def date_sql(workspace: Workspace, table: Table, date: Match | None, *, is_wante
         WHEN {number} BETWEEN {_FIRST_SPREADSHEET_DAY} AND 80000 THEN DATE '1899-12-30' + {whole}
         WHEN {number} IS NOT NULL THEN try_strptime({text}, '%Y%m%d')::DATE
         WHEN {in_figures} THEN {ordered}
-        ELSE coalesce(
-            TRY_CAST({text} AS DATE),
-            try_strptime({text}, ['%Y-%b-%d', '%d-%b-%y', '%d-%b-%Y', '%d %b %Y', '%d %B %Y', '%b %d, %Y', '%B %d, %Y'])
-        )::DATE
+        WHEN regexp_matches({text}, '^\\d{{4}}[-/]\\d') THEN TRY_CAST({text} AS DATE)
+        ELSE try_strptime({text}, {literal(_WITH_MONTH_NAMES)})::DATE
     END"""
     if is_wanted:
         [(n_rows, example)] = workspace.rows(

@@ -11,8 +11,9 @@ from gistools.readers.options import TableOptions
 from gistools.readers.role_names import FIA_COLUMNS, FIA_UNITS, LATITUDES, LONGITUDES, STEM_ROLES, UNIT_OF_NAME
 from gistools.readers.roles import Match, columns_named
 from gistools.readers.stem_roles import is_girth
-from gistools.readers.table import Table
+from gistools.readers.table import Column, Table
 from gistools.readers.units import LENGTH_M, converted, read_unit
+from gistools.readers.values import is_numeric
 from gistools.workspace import Workspace
 
 LARGEST_DBH_CM = 1200
@@ -51,8 +52,13 @@ _UNIT_OPTIONS = {
 @dataclass(frozen=True)
 class Measure:
     value: str  # SQL, in our unit, possible or not
-    is_possible: str  # SQL; NULL where the value is
-    is_given: str  # SQL: the cell is not blank
+    lowest: float
+    highest: float
+    is_unreadable: str  # SQL, for a row whose value is NULL: the cell is not blank
+
+    @property
+    def is_possible(self) -> str:
+        return f"{self.value} BETWEEN {literal(self.lowest)} AND {literal(self.highest)}"
 
     @property
     def checked(self) -> str:
@@ -60,7 +66,7 @@ class Measure:
 
     @property
     def is_faulty(self) -> str:
-        return f"CASE WHEN {self.is_possible} THEN false ELSE {self.is_given} END"
+        return f"(NOT ({self.is_possible}) OR ({self.is_unreadable} AND {self.value} IS NULL))"
 
 
 def is_lon_lat(found: Mapping[str, Match]) -> bool:
@@ -108,6 +114,8 @@ def _unit_in_file(table: Table, role: str, match: Match, *, is_settled: bool) ->
 def _follows_fia(workspace: Workspace, table: Table, dbh: Match, options: TableOptions) -> bool:
     fia_columns = columns_named(table, FIA_COLUMNS)
     unit = options.dbh_unit or dbh.unit or read_unit(dbh.column.unit or "", LENGTH_M)
+    if dbh.base == "dia" and fia_columns and not dbh.unit and options.dbh_unit not in (None, "in"):
+        workspace.warn(f"FIA's {dbh.column.name} is in inches, but it is read in {unit}, as --dbh-unit says.")
     if unit:
         return unit == "in" and (bool(fia_columns) or dbh.base == "dia")
     if dbh.base == "dia" and fia_columns:
@@ -119,16 +127,15 @@ def _follows_fia(workspace: Workspace, table: Table, dbh: Match, options: TableO
     return is_fia
 
 
-def diameter(workspace: Workspace, table: Table, dbh: Match, unit: str) -> str:
-    """SQL for the diameter in cm, whatever its value."""
+def diameter(workspace: Workspace, table: Table, dbh: Match, unit: str) -> Measure:
     value = converted(table.number(dbh.column), round(LENGTH_M[unit] / LENGTH_M["cm"], 9))
-    if not is_girth(dbh.column):
-        return value
-    workspace.warn(
-        f"Column {dbh.column.name} is a girth by its name, so it is divided by pi. If it holds diameters, rename it.",
-        AssumptionWarning,
-    )
-    return f"({value} / {literal(math.pi)})"
+    if is_girth(dbh.column):
+        value = f"({value} / {literal(math.pi)})"
+        workspace.warn(
+            f"Column {dbh.column.name} is a girth by its name, so it is divided by pi. Rename it if it is not.",
+            AssumptionWarning,
+        )
+    return Measure(value, _TINY, LARGEST_DBH_CM, _is_unreadable(table, dbh.column))
 
 
 def measures(table: Table, found: Mapping[str, Match], units: Mapping[str, str]) -> dict[str, Measure]:
@@ -148,21 +155,25 @@ def measures(table: Table, found: Mapping[str, Match], units: Mapping[str, str])
             highest = 100  # The survey will tell percentages from fractions.
         elif our_unit:
             value = converted(value, STEM_ROLES[role].units[units.get(role, our_unit)])
-        is_possible = f"{value} BETWEEN {literal(lowest)} AND {literal(highest)}"
-        result[role] = Measure(value, is_possible, f"{text} IS NOT NULL")
+        result[role] = Measure(value, lowest, highest, _is_unreadable(table, found[role].column))
     return dict(sorted(result.items()))
 
 
-def faults(table: Table, dbh: Match, dbh_cm: str, expansion: Measure | None, min_dbh: float | None) -> dict[str, str]:
+def _is_unreadable(table: Table, column: Column) -> str:
+    """Writing numbers as text is slow, and only an infinity among them is unreadable."""
+    return f"isinf({column.sql})" if is_numeric(column.type) else f"{table.text(column)} IS NOT NULL"
+
+
+def faults(dbh: Measure, expansion: Measure | None, min_dbh: float | None) -> dict[str, str]:
     """Each reason to exclude a live stem with its SQL condition, the first that applies first. Zero is no diameter."""
     conditions = {
-        NO_DIAMETER: f"CASE WHEN {dbh_cm} IS NULL THEN {table.text(dbh.column)} IS NULL ELSE {dbh_cm} = 0 END",
-        UNREADABLE_DIAMETER: f"{dbh_cm} IS NULL",
-        IMPOSSIBLE_DIAMETER: f"{dbh_cm} NOT BETWEEN 0 AND {LARGEST_DBH_CM}",
+        NO_DIAMETER: f"coalesce({dbh.value} = 0, ({dbh.is_unreadable}) IS NOT TRUE)",
+        UNREADABLE_DIAMETER: f"{dbh.value} IS NULL",
+        IMPOSSIBLE_DIAMETER: f"NOT ({dbh.is_possible})",
     }
     if min_dbh:
-        # The margin is the error of a 32-bit float, so that a stem exactly at the limit stays in any unit and format.
-        conditions[BELOW_MINIMUM] = f"{dbh_cm} < {literal(min_dbh * (1 - 1e-7))}"
+        # The margin keeps a stem that is exactly at the limit, whatever the rounding of its unit's conversion.
+        conditions[BELOW_MINIMUM] = f"{dbh.value} < {literal(min_dbh * (1 - _TINY))}"
     if expansion:
         conditions[BAD_EXPANSION] = f"({expansion.is_possible}) IS NOT TRUE"
     return conditions

@@ -41,6 +41,8 @@ _USUAL = {
 }
 # Harvard Forest's short forms of snag, stump, log and windthrow. Elsewhere they may mean something else.
 _LIKELY = {**_codes(State.STANDING_DEAD, "sn sh"), **_codes(State.GONE, "st lo w wc rb")}
+# ForestGEO's gone and prior stems seldom have a diameter. If many do, the letter may mean good or present.
+_SELDOM_MEASURED, _FEW = ("G", "g", "P", "p"), 0.02
 _FIA = {"1": State.ALIVE, "2": State.STANDING_DEAD, "0": State.GONE, "3": State.GONE}
 _YES, _NO = {"1", "true", "t", "yes", "y", "x", "oui", "o", "vrai"}, {"0", "false", "f", "no", "n", "non", "faux"}
 _DOWN = {"down", "downed", "fallen", "log", "stump", "cut", "gone", "missing", "removed", "sol", "couche", "tombe"}
@@ -111,9 +113,11 @@ def judge_codes(
         states = {code: State.GONE if state is State.UNKNOWN else state for code, state in states.items()}
     elif State.ALIVE in states.values():
         states.update(likely.items())
-        if guessed := [code for code in likely if measured[code]]:
+        many = _FEW * sum(measured.values())
+        doubtful = [code for code in states if code in _SELDOM_MEASURED and measured[code] > many]
+        if guessed := [code for code in likely if measured[code]] + doubtful:
             workspace.warn(
-                f"{where}: {counts(guessed)} were taken for dead trees. --alive lists the live codes.",
+                f"{where}: {counts(guessed)} were taken as not alive. --alive lists the live codes.",
                 AssumptionWarning,
             )
     elif deciding(State.BLANK) and not deciding(State.UNKNOWN):

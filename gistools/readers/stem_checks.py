@@ -18,7 +18,7 @@ _STOUT, _SLENDER = 0.2, 1.8
 _FEW_STEMS = 30
 _THINNEST_STAND_CM = 2.5
 _SMALLEST_PLOT_M2 = 4
-_TAGS_CHECKED = 2_000_000
+_TAGS_CHECKED, _TAGS_SAMPLED = 1_000_000, 200_000
 _ALWAYS_REPORTED = {"height", "x", "y", "distance", "azimuth", "plot_area"}
 
 
@@ -57,6 +57,14 @@ def check_values(workspace: Workspace, table: Table, plan: StemPlan, survey: Sur
     if total("shaped_dbh_cm"):
         _check_slenderness(workspace, plan, total("shaped_height_m") / total("shaped_dbh_cm"))
     _check_tallies(workspace, table, plan)
+    boxes = [box for (code, _), box in survey.bounds.items() if box and code in codes]
+    n_stems = sum(survey.rows[code, None] for code in codes)
+    is_one_place = boxes and all(box[:2] == box[2:] for box in boxes) and n_stems >= 5 * len(boxes)
+    if is_one_place and "x" in plan.found and "distance" not in plan.found:
+        workspace.warn(
+            f"All stems of a plot have the same {plan.found['x'].column.name} and {plan.found['y'].column.name}, which "
+            "are then the plot's place and no stem map. Give the area with --plot-area, and --column x=none."
+        )
 
 
 def _rows(count: float) -> str:
@@ -101,10 +109,15 @@ def report_duplicates(workspace: Workspace, table: Table, plan: StemPlan, relati
     """In a large table only a share of the tags is checked, chosen by hash so that twins stay together."""
     if not plan.id.columns:
         return
-    one_in = math.ceil(table.n_rows / _TAGS_CHECKED)
-    if one_in > 1:
-        one_in *= 8
-    sampled = f"hash({plan.id.columns[0].sql}) % {one_in} = 0" if one_in > 1 else "true"
+    one_in, sampled = 1, "true"
+    if table.n_rows > _TAGS_CHECKED:
+        one_in = math.ceil(table.n_rows / _TAGS_SAMPLED)
+        sampled = f"hash({plan.id.columns[0].sql}) % {one_in} = 0"
+    # A tag that is unique in the whole table needs no look at any other column.
+    raw = ", ".join(column.sql for column in plan.id.columns)
+    query = f"SELECT true FROM {table.relation} WHERE {sampled} GROUP BY {raw} HAVING count(*) > 1 LIMIT 1"
+    if one_in > 1 and not workspace.value(query):
+        return
     repeated = workspace.rows(
         f"""SELECT _id, _plot, count(*) OVER () FROM (FROM {relation} WHERE {sampled})
         WHERE _reason IS NULL AND _id IS NOT NULL

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gistools.readers.dates import date_sql
 from gistools.readers.labels import Label, id_label, plot_label, species_label, status_label
-from gistools.readers.measures import Measure, diameter, faults, is_lon_lat, measures, stated_units
+from gistools.readers.measures import COLUMNS, Measure, diameter, is_lon_lat, measures, stated_units
 from gistools.readers.options import TableOptions
 from gistools.readers.roles import Match, missing_role
 from gistools.readers.stem_roles import RoleChooser
@@ -49,7 +49,7 @@ def plan_stems(
     if species is None and not {"species", "genus"} & {*found, *options.column}:
         raise missing_role(table, "species", cure=", or give --species NAME if all trees are of one species")
     units = stated_units(workspace, table, found, options)
-    dbh_cm = diameter(workspace, table, found["dbh"], units.get("dbh", "cm"))
+    dbh = diameter(workspace, table, found["dbh"], units.get("dbh", "cm"))
     measured = measures(table, found, units)
     if chooser.uses_geometry:
         measured |= {axis: _coordinate(axis) for axis in "xy"}
@@ -58,7 +58,7 @@ def plan_stems(
         "plot": plot_label(workspace, table, found, is_chosen="plot" in options.column),
         "species": species_label(workspace, table, found, species),
     }
-    has_shapes = "ST_GeometryType(_geom) NOT IN ('POINT')" if chooser.uses_geometry else "false"
+    has_shapes = "ST_GeometryType(_geom) <> 'POINT'" if chooser.uses_geometry else None
     in_degrees = is_lon_lat(found) or units.get("x") == "deg"
     xy_unit = options.xy_unit or units.get("x")
     return StemPlan(
@@ -72,16 +72,10 @@ def plan_stems(
         xy_unit_m=None if in_degrees else LENGTH_M[xy_unit] if xy_unit else table.xy_unit_m,
         id=id_label(workspace, table, found, is_chosen="id" in options.column),
         date=date_sql(workspace, table, found.get("date"), is_wanted="date" in wanted),
-        questions=Questions(
-            labels,
-            dbh_cm,
-            faults(table, found["dbh"], dbh_cm, measured.get("expansion"), options.min_dbh),
-            measured,
-            has_shapes,
-        ),
+        questions=Questions(labels, dbh, measured, options.min_dbh, has_shapes),
     )
 
 
 def _coordinate(axis: str) -> Measure:
     value = f"ST_{axis.upper()}(if(ST_GeometryType(_geom) = 'POINT', _geom, ST_Centroid(_geom)))"
-    return Measure(value, f"isfinite({value})", "NOT ST_IsEmpty(_geom)")
+    return Measure(value, *COLUMNS[axis][2:], "NOT ST_IsEmpty(_geom)")

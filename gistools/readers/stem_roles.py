@@ -1,5 +1,6 @@
 """The columns of a stem table. Names decide; where they leave a doubt, the values are asked."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -180,6 +181,10 @@ class RoleChooser:
                 )
             return
         self._wanted |= {"x", "y"}
+        if not given and xs[0].column.name in ("x", "X"):
+            # R saves its row numbers as X. A second column of that name arrives as x_2.
+            xs += [Match(c, "x") for c in self._table.columns if re.fullmatch(r"[xX][_.]\d", c.name)]
+            xs = [x for x in xs if x.column.name[0].islower() == ys[0].column.name.islower()] or xs
         self._settle("x", best(list(dict.fromkeys(xs))))
         self._settle("y", best(list(dict.fromkeys(ys))))
 

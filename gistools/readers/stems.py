@@ -1,14 +1,17 @@
 """Any table of trees as one relation with our names and units, in which every row counts or says why not."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from gistools.quoting import literal
 from gistools.readers import stem_checks
-from gistools.readers.measures import COLUMNS, LARGEST_DBH_CM
+from gistools.readers.measures import COLUMNS
 from gistools.readers.options import TableOptions
 from gistools.readers.role_names import STEM_ROLES
 from gistools.readers.roles import has_role
@@ -69,6 +72,8 @@ def read_stems(
         return has_role(names, "dbh", options.column.get("dbh"))
 
     table = read_table(workspace, source, layer=options.layer, purpose=purpose, prefer=has_diameters)
+    if not (table.crs or table.has_geometry):
+        table = replace(table, crs=_crs_beside(workspace, source))
     plan = plan_stems(
         workspace,
         table,
@@ -83,6 +88,19 @@ def read_stems(
     stem_checks.report_duplicates(workspace, table, plan, stems.relation)
     workspace.record(f"columns.{purpose}", stems.description)
     return stems
+
+
+def _crs_beside(workspace: Workspace, source: Any) -> str | None:
+    """The CRS in the .prj of a CSV file, as QGIS writes it. Beside a layer of the same name, it is that layer's."""
+    if not (isinstance(source, str | PathLike) and Path(source).suffix.lower() == ".csv"):
+        return None
+    prj = Path(source).with_suffix(".prj")
+    if not prj.is_file() or any(prj.with_suffix(suffix).exists() for suffix in (".shp", ".asc", ".bil")):
+        return None
+    workspace.input_paths.append(prj)
+    wkt = prj.read_text(encoding="utf-8-sig", errors="replace").strip()
+    code = re.search(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d+)"?\]\]$', wkt)
+    return f"EPSG:{code[1]}" if code else wkt if wkt.startswith(("PROJC", "GEOGC")) else None
 
 
 def stem_table(workspace: Workspace, table: Table, plan: StemPlan, survey: Survey) -> StemTable:
@@ -138,9 +156,7 @@ def stem_view(workspace: Workspace, relation: str, plan: StemPlan, survey: Surve
     conditions |= {fault: condition for fault, condition in questions.faults.items() if fault in seen}
     conditions |= {NO_STATUS: has_status(unsettled)} if unsettled else {}
 
-    dbh_cm = questions.dbh_cm
-    if any(fault for _, fault in survey.rows):
-        dbh_cm = f"CASE WHEN {dbh_cm} > 0 AND {dbh_cm} <= {LARGEST_DBH_CM} THEN {dbh_cm} END"
+    dbh_cm = questions.dbh.checked if any(fault for _, fault in survey.rows) else questions.dbh.value
     columns = {"_id": plan.id.sql, "_plot": labels["plot"], "_species": labels["species"], "_dbh_cm": dbh_cm}
     for role, (name, *_) in COLUMNS.items():
         columns[name] = f"({_measured(plan, survey, role)})::{'INTEGER' if role == 'decay' else 'DOUBLE'}"
