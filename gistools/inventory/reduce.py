@@ -138,7 +138,7 @@ def with_shared_inputs_narrowed(workspace: Workspace, tasks: Sequence[StateTask]
 def _narrow(workspace: Workspace, task: StateTask) -> Dataset:
     dataset = task.evaluation.dataset
     with open_tables(workspace, dataset) as tables:
-        if tables.kind == "duckdb":
+        if tables.is_columnar:
             return dataset
         workspace.step(f"Reading {dataset.label}")
         files = {table: File(tables.export(table, wanted)) for table, wanted in task.columns.items()}

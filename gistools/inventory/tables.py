@@ -10,10 +10,10 @@ from pathlib import Path
 
 import duckdb
 
-from gistools.database import load_extension
 from gistools.errors import InputError, listing
 from gistools.inventory.columns import BIOMASS_PARTS, CURES, Wanted, is_text
-from gistools.inventory.sources import Dataset, database_kind, table_named
+from gistools.inventory.databases import Database
+from gistools.inventory.sources import Dataset, File
 from gistools.quoting import identifier, literal
 from gistools.workspace import Workspace, plain_errors
 
@@ -24,21 +24,21 @@ class _Source:
 
     relation: str
     columns: Mapping[str, str]
-    is_columnar: bool = False
+    can_skip_states: bool = False
 
 
 class Tables:
     """The tables of one data set, while it is open."""
 
     def __init__(self, workspace: Workspace, dataset: Dataset, stack: ExitStack) -> None:
-        self._workspace, self._dataset, self._stack = workspace, dataset, stack
-        self._in_database: dict[str, list[str]] = {}
-        self.kind = "files"
-        if dataset.database:
-            self._attach(stack.enter_context(dataset.database.on_disk(workspace.scratch)))
+        self._workspace, self._dataset = workspace, dataset
+        self._database = Database(workspace, dataset.database, stack) if dataset.database else None
+        self.is_columnar = bool(self._database and self._database.is_columnar)
 
     def require(self, tables: Iterable[str]) -> None:
-        missing = [table for table in tables if table not in self._in_database and table not in self._dataset.files]
+        missing = [
+            table for table in tables if table not in (self._database.tables if self._database else self._dataset.files)
+        ]
         if missing:
             raise InputError(
                 f"{self._dataset.label} has no {listing(missing)} table{'s' * (len(missing) > 1)}. "
@@ -67,45 +67,25 @@ class Tables:
             selects = [self._select(table, source, wanted, statecd) for source in sources]
             self._workspace.db.execute(before + " UNION ALL BY NAME ".join(selects) + after)
 
-        if self._dataset.database:
+        if self._database:
             with suppress(duckdb.TypeMismatchException):
-                return run([self._described(name) for name in self._in_database[table]])
-            # SQLite lets a column hold values of any type.
-            self._workspace.db.execute("SET sqlite_all_varchar = true")
-            self._stack.callback(self._workspace.db.execute, "RESET sqlite_all_varchar")
-            self._attach(self._path)
-            return run([self._described(name) for name in self._in_database[table]])
-        with self._dataset.files[table].on_disk(self._workspace.scratch) as path:
+                return run([self._described(name) for name in self._database.relations(table, wanted.names)])
+            self._database.read_as_text()
+            return run([self._described(name) for name in self._database.relations(table, wanted.names)])
+        file = self._dataset.files[table]
+        with file.on_disk(self._workspace.scratch) as path:
+            if path.suffix.lower() == ".gz":
+                _check_gzip(path, file)
             with suppress(duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
                 if source := self._as_published(path, wanted):
                     return run([source])
             return run([self._however_saved(path, table, wanted)])
 
-    def _attach(self, path: Path) -> None:
-        db, alias = self._workspace.db, self._workspace.name("fiadb")
-        self._path, self.kind = path, database_kind(path) or ""
-        if self.kind == "sqlite":
-            load_extension(db, "sqlite_scanner")
-        try:
-            db.execute(f"ATTACH {literal(path)} AS {alias} (READ_ONLY{', TYPE sqlite' * (self.kind == 'sqlite')})")
-            self._stack.callback(db.execute, f"DETACH {alias}")
-            found = self._workspace.rows(
-                f"SELECT table_schema, table_name FROM information_schema.tables WHERE table_catalog = '{alias}'"
-            )
-        except duckdb.Error as error:
-            raise InputError(
-                f"Cannot open {self._dataset.label} as a database: {str(error).splitlines()[0]} "
-                "Check that it is whole, and close any other program that has it open."
-            ) from error
-        has_main = any(schema == "main" and table_named(name) == "POP_EVAL" for schema, name in found)
-        self._in_database = {}
-        for schema, name in found:
-            if (table := table_named(name)) and (schema == "main" or not has_main):
-                self._in_database.setdefault(table, []).append(f"{alias}.{identifier(schema)}.{identifier(name)}")
-
     def _described(self, relation: str) -> _Source:
-        columns = {name.strip().upper(): identifier(name) for name in self._workspace.columns(relation)}
-        return _Source(relation, columns, is_columnar=self.kind != "sqlite")
+        types = self._workspace.columns(relation)
+        has_state = any(name.upper() == "STATECD" and kind != "VARCHAR" for name, kind in types.items())
+        columns = {name.strip().upper(): identifier(name) for name in types}
+        return _Source(relation, columns, can_skip_states=has_state and (not self._database or self.is_columnar))
 
     def _as_published(self, path: Path, wanted: Wanted) -> _Source | None:
         """Parquet, or CSV as DataMart writes it: read in one pass, with the unwanted columns skipped."""
@@ -145,12 +125,8 @@ class Tables:
             raise InputError(f"The {table} table of {self._dataset.label} has no column {listing(missing)}. {cures}")
         picked = [f"{source.columns[name]} AS {identifier(name)}" for name in wanted.names if name in source.columns]
         select = f"SELECT {', '.join(picked)} FROM {source.relation}"
-        if statecd is not None and source.is_columnar and "STATECD" in source.columns:
-            column = source.columns["STATECD"]
-            if self._workspace.value(
-                f"SELECT typeof({column}) <> 'VARCHAR' AND {column} > 0 FROM {source.relation} LIMIT 1"
-            ):
-                select += f" WHERE {column} = {statecd}"
+        if statecd is not None and source.can_skip_states:
+            select += f" WHERE {source.columns['STATECD']} = {statecd} OR {source.columns['STATECD']} IS NULL"
         return f"({select})"
 
 
@@ -171,6 +147,16 @@ def open_tables(workspace: Workspace, dataset: Dataset) -> Iterator[Tables]:
 def cause_of(error: duckdb.Error) -> str:
     """The message that a macro gave to `error()`."""
     return str(error).splitlines()[0].removeprefix("Invalid Input Error: ")
+
+
+def _check_gzip(path: Path, file: File) -> None:
+    """DuckDB takes a truncated gzip for a shorter table."""
+    try:
+        with gzip.open(path) as stream:
+            while stream.read(1 << 22):
+                pass
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{file} is truncated or damaged ({error}). Download it again.") from error
 
 
 def _header(path: Path) -> list[str]:
