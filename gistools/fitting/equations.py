@@ -35,13 +35,16 @@ class Equation:
     def left_out_kg(self) -> Floats:
         return np.exp(self.fit.left_out) * self.correction(self.fit.left_out_see)
 
+    def is_outlier(self, limit: float) -> Any:
+        return np.abs(self.fit.studentised) > limit
+
     def predict_kg(self, trees: pd.DataFrame) -> Floats:
         return np.exp(_design(trees, self.model) @ self.fit.coefficients) * self.correction(self.fit.see)
 
-    def independent_kg(self, trees: pd.DataFrame) -> pd.Series:
+    def independent_kg(self, trees: pd.DataFrame) -> Floats:
         """For each tree, a prediction that its own mass had no part in."""
-        left_out = pd.Series(self.left_out_kg, index=self.trees.index).reindex(trees.index)
-        return left_out.fillna(pd.Series(self.predict_kg(trees), index=trees.index))
+        place_in_fit = self.trees.index.get_indexer(trees.index)
+        return np.where(place_in_fit >= 0, self.left_out_kg[place_in_fit], self.predict_kg(trees))
 
 
 class Fitter:
@@ -121,7 +124,7 @@ def woody_parts(components: Collection[str]) -> tuple[str, ...]:
     return next((parts for parts in WOODY_PARTS if set(parts) <= set(components)), ())
 
 
-def summed_as_used(predicted: dict[str, pd.Series]) -> dict[str, pd.Series]:
+def summed_as_used(predicted: dict[str, Floats]) -> dict[str, Floats]:
     """A sum is predicted by its parts where they all have equations, as it is when the file is used."""
     predicted = dict(predicted)
     for total, (first, second) in _SUMS.items():

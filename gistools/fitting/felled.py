@@ -68,8 +68,8 @@ def _fit(workspace: Workspace, harvest: Harvest, options: FitOptions) -> Result:
         )
     _warn_of_gaps(workspace, fitter)
     _warn_of_weak_equations(workspace, equations)
-    felled = [_felled_rows(equation, options.outlier_limit) for equation in equations]
-    fitted = pd.concat(felled)
+    fitted = pd.concat(_felled_rows(equation, options.outlier_limit) for equation in equations)
+    fitted = fitted.join(trees[["id", "species", "dbh_cm", "height_m"]]).reset_index()
     is_unused = harvest.trees.reason.isna() & ~harvest.trees.index.isin(fitted.input_row)
     unused_for = np.where(harvest.trees.species.isna(), "species not identified", "in no equation that was fitted")
     reasons = harvest.trees.reason.mask(is_unused, unused_for).dropna()
@@ -77,7 +77,7 @@ def _fit(workspace: Workspace, harvest: Harvest, options: FitOptions) -> Result:
     judgement, predictions = judge(workspace, trees.drop(reasons.index, errors="ignore"), equations)
     _check_scale(workspace, judgement)
     layers = [
-        layer_of(workspace, "equations", map(_equation_row, equations, felled), _EQUATIONS),
+        layer_of(workspace, "equations", (_equation_row(e, options.outlier_limit) for e in equations), _EQUATIONS),
         layer_of(workspace, "felled_trees", fitted, _FELLED_TREES),
         judgement,
         predictions,
@@ -102,22 +102,26 @@ def _fit(workspace: Workspace, harvest: Harvest, options: FitOptions) -> Result:
 
 
 def _felled_rows(equation: Equation, outlier_limit: float) -> pd.DataFrame:
-    return equation.trees.reset_index().assign(
-        fitted_as=equation.species,
-        component=equation.component,
-        model=equation.model,
-        observed_kg=equation.trees[equation.component].to_numpy(),
-        predicted_kg=equation.predict_kg(equation.trees),
-        loo_kg=equation.left_out_kg,
-        studentised_residual=equation.fit.studentised,
-        is_outlier=np.abs(equation.fit.studentised) > outlier_limit,
-    )
+    columns = {
+        "fitted_as": equation.species,
+        "component": equation.component,
+        "model": equation.model,
+        "observed_kg": equation.trees[equation.component].to_numpy(),
+        "predicted_kg": equation.predict_kg(equation.trees),
+        "loo_kg": equation.left_out_kg,
+        "studentised_residual": equation.fit.studentised,
+        "is_outlier": equation.is_outlier(outlier_limit),
+    }
+    return pd.DataFrame(columns, index=equation.trees.index)
 
 
-def _equation_row(equation: Equation, felled: pd.DataFrame) -> dict[str, Any]:
-    fit, errors_kg = equation.fit, felled.loo_kg - felled.observed_kg
+def _equation_row(equation: Equation, outlier_limit: float) -> dict[str, Any]:
+    fit, trees = equation.fit, equation.trees
+    observed_kg, dbh_cm = trees[equation.component].to_numpy(), trees.dbh_cm.to_numpy()
+    errors_kg = equation.left_out_kg - observed_kg
     bias_kg, rmse_kg = errors_kg.mean(), np.sqrt(np.square(errors_kg).mean())
-    heights_m = felled.height_m if equation.model == "dbh_height" else pd.Series(dtype=float)
+    heights_m = trees.height_m.to_numpy() if equation.model == "dbh_height" else np.array([np.nan])
+    outliers = trees.index[equation.is_outlier(outlier_limit)]
     return {
         "species": equation.species,
         "component": equation.component,
@@ -126,20 +130,20 @@ def _equation_row(equation: Equation, felled: pd.DataFrame) -> dict[str, Any]:
         "a": np.exp(fit.coefficients[0]) * equation.correction(fit.see),
         **dict(zip(("ln_a", "b", "c"), fit.coefficients, strict=False)),
         **dict(zip(("se_ln_a", "se_b", "se_c"), fit.standard_errors, strict=False)),
-        "n": len(felled),
+        "n": len(trees),
         "see": fit.see,
         "adj_r2": fit.adj_r2,
         "correction_factor": equation.correction(fit.see),
-        "min_dbh_cm": felled.dbh_cm.min(),
-        "max_dbh_cm": felled.dbh_cm.max(),
+        "min_dbh_cm": dbh_cm.min(),
+        "max_dbh_cm": dbh_cm.max(),
         "min_height_m": heights_m.min(),
         "max_height_m": heights_m.max(),
         "loo_bias_kg": bias_kg,
-        "loo_bias_pct": 100 * bias_kg / felled.observed_kg.mean(),
+        "loo_bias_pct": 100 * bias_kg / observed_kg.mean(),
         "loo_rmse_kg": rmse_kg,
-        "loo_rmse_pct": 100 * rmse_kg / felled.observed_kg.mean(),
-        "n_outliers": felled.is_outlier.sum(),
-        "outlier_rows": " ".join(map(str, felled.input_row[felled.is_outlier])) or None,
+        "loo_rmse_pct": 100 * rmse_kg / observed_kg.mean(),
+        "n_outliers": len(outliers),
+        "outlier_rows": " ".join(map(str, outliers)) or None,
     }
 
 

@@ -20,7 +20,7 @@ from gistools.readers.units import MASS_KG
 from gistools.taxonomy.options import SpeciesOptions
 from gistools.workspace import Workspace
 
-_ROLES = ("id", "species", "genus", "dbh", "height", "status")
+_ROLES = ("id", "plot", "species", "genus", "dbh", "height", "status")
 # Parts and totals that were each rounded agree better than this.
 _TOTAL_TOLERANCE = 0.02
 
@@ -38,8 +38,7 @@ def read_harvest(workspace: Workspace, source: Any, options: HarvestOptions, spe
     check_role_names(options.column, (*_ROLES, *COMPONENTS))
     roles = {role: name for role, name in options.column.items() if role in _ROLES}
     given = {role: name for role, name in options.column.items() if role in COMPONENTS} | dict(options.component)
-    # The plot stays, as tree numbers may start again in each.
-    unused = {role: "none" for role in STEM_ROLES if role not in (*_ROLES, "plot")}
+    unused = {role: "none" for role in STEM_ROLES if role not in _ROLES}
     table_options = TableOptions.pick({**vars(options), "column": unused | roles})
     stems = read_stems(
         workspace,
@@ -64,6 +63,7 @@ def read_harvest(workspace: Workspace, source: Any, options: HarvestOptions, spe
         trees.reason.isna() & trees[list(COMPONENTS)].isna().all(axis=1), "no mass"
     )
     masses.check_total(list(stems.roles.values()), is_total_chosen="aboveground" in given)
+    masses.check_unweighed_branches()
     described = [f"{name} = {spelled(terms)} ({masses.unit_of(terms[0][1])})" for name, terms in components.items()]
     description = "; ".join([stems.description, *described])
     workspace.record("columns.felled_trees", description)
@@ -116,7 +116,7 @@ class _Masses:
             not_weighed |= (self._kg[column].kg == 0) & (column in whole_components)
         faults.setdefault(f"negative mass in {spelled(terms)}", kg < 0)
         is_out = pd.Series(False, index=kg.index)
-        for reason, applies in {**faults, "not weighed (blank or zero)": not_weighed}.items():
+        for reason, applies in {**faults, "blank or zero": not_weighed}.items():
             rows = kg.index[applies & ~is_out]
             is_out |= applies
             self.excluded += [(row, name, reason) for row in rows]
@@ -169,4 +169,15 @@ class _Masses:
             self._workspace.warn(
                 f"{counted(len(unused), 'column')} of masses, {listing(unused)}, went into no component. To add one, "
                 f"give its sum, as --component branch=NAME+{unused[0]}."
+            )
+
+    def check_unweighed_branches(self) -> None:
+        kg = self.read
+        rest = kg.stem.fillna(kg.wood + kg.bark) + kg.foliage
+        is_whole = kg.branch.isna() & ((rest / kg.aboveground - 1).abs() <= _TOTAL_TOLERANCE)
+        if kg.branch.notna().any() and is_whole.any():
+            self._workspace.warn(
+                f"In {counted(is_whole.sum(), 'tree')} without a branch mass, stem and foliage add up to the total. "
+                "If their branches were weighed with the foliage, the foliage equations are too high: clear that "
+                f"foliage, in {rows_named(kg.index[is_whole])}."
             )

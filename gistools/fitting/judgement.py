@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from gistools.fitting.equations import MODELS, POOLS, Equation, summed_as_used
 from gistools.fitting.options import COMPONENTS
+from gistools.fitting.regression import Floats
 from gistools.fitting.tables import stored
 from gistools.layer import Layer
 from gistools.quoting import literal
@@ -22,7 +24,7 @@ def judge(workspace: Workspace, trees: pd.DataFrame, equations: list[Equation]) 
     local = stored(
         workspace,
         "local",
-        pd.concat(_local_predictions(trees, equations)),
+        pd.concat(_local_predictions(trees, equations)).join(trees.fillna({"species": "Unidentified"})).reset_index(),
         "input_row BIGINT, species VARCHAR, lookup VARCHAR, dbh_cm, height_m, component VARCHAR, model VARCHAR, "
         "observed_kg, local_kg",
     )
@@ -47,7 +49,8 @@ def judge(workspace: Workspace, trees: pd.DataFrame, equations: list[Equation]) 
         )
         WHERE n > 0 OR species = {literal(ALL_SPECIES)}
         ORDER BY species <> {literal(ALL_SPECIES)}, species, {in_order}"""
-    predictions = f"""SELECT input_row, species, dbh_cm, height_m, component, model, equations, observed_kg, predicted_kg
+    predictions = f"""SELECT input_row, species, dbh_cm, height_m, component, model, equations,
+            observed_kg, predicted_kg
         FROM {pairs} WHERE component IN ('woody', 'aboveground', 'root') AND predicted_kg IS NOT NULL
         ORDER BY {in_order}, input_row"""
     return [
@@ -58,16 +61,22 @@ def judge(workspace: Workspace, trees: pd.DataFrame, equations: list[Equation]) 
 
 def _local_predictions(trees: pd.DataFrame, equations: list[Equation]) -> Iterator[pd.DataFrame]:
     """A tree is predicted without its own mass, by its species' equations or else by the pooled ones."""
-    for model in MODELS:
-        left = trees if model == "dbh" else trees[trees.height_m.notna()]
-        names = dict.fromkeys(equation.species for equation in equations if equation.model == model)
-        for name in sorted(names, key=lambda name: (name in POOLS, name == "all")):
-            group = left if name == "all" else left[(left.wood_class if name in POOLS else left.species) == name]
-            left = left.drop(group.index)
+    names = dict.fromkeys(equation.species for equation in equations)
+    for name in sorted(names, key=lambda name: (name in POOLS, name == "all")):
+        group = trees if name == "all" else trees[(trees.wood_class if name in POOLS else trees.species) == name]
+        trees, has_height = trees.drop(group.index), group.height_m.notna().to_numpy()
+        # With a height, a component that has no equation on height keeps its equation on diameter.
+        predicted: dict[str, Floats] = {}
+        for model in MODELS:
             own = [equation for equation in equations if (equation.species, equation.model) == (name, model)]
-            for component, kg in summed_as_used({e.component: e.independent_kg(group) for e in own}).items():
-                judged = group.assign(component=component, model=model, observed_kg=group[component], local_kg=kg)
-                yield judged.dropna(subset="observed_kg").reset_index().fillna({"species": "Unidentified"})
+            predicted |= {equation.component: equation.independent_kg(group) for equation in own}
+            for component, kg in summed_as_used(predicted).items() if own else ():
+                observed = group[component].to_numpy()
+                judged = ~np.isnan(observed) & (model == "dbh" or has_height)
+                yield pd.DataFrame(
+                    {"component": component, "model": model, "observed_kg": observed[judged], "local_kg": kg[judged]},
+                    index=group.index[judged],
+                )
 
 
 def _built_in_predictions(workspace: Workspace, local: str) -> str:

@@ -43,7 +43,7 @@ class HarvestOptions(Options):
     title = "Table"
 
     layer: str | None = _layer()
-    column: Mapping[str, str] = _column("id, species, genus, dbh, height, status, and each component")
+    column: Mapping[str, str] = _column("id, plot, species, genus, dbh, height, status, and each component")
     component: Mapping[str, str] = option(
         (),
         "COMPONENT=COLUMNS",

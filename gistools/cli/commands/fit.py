@@ -48,7 +48,7 @@ def _describe(result: "Result") -> Iterator[str]:
     yield f"Rows left out: {listing(f'{n:,} ({reason})' for reason, n in reasons.items()) or 'none'}."
     if summary["n_excluded_masses"]:
         masses = result.excluded_masses.groupby(["component", "reason"]).size()
-        yield f"Masses left out: {listing(f'{n:,} of {part}, {reason}' for (part, reason), n in masses.items())}."
+        yield f"Masses left out: {listing(f'{n:,} {part} ({reason})' for (part, reason), n in masses.items())}."
     yield from _outliers(result)
     yield from _judgement(result)
 
