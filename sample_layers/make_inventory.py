@@ -108,7 +108,7 @@ def _add_plot(
     )
     if not is_forest:
         return
-    trees = 5 + random.gamma(2, 0.5 + age / 40, random.poisson(20))
+    trees = 5 + random.gamma(2, 1 + age / 32, random.poisson(24))
     for dia_in in np.round([*trees, *random.uniform(1, 4.9, random.poisson(3))], 1):
         biomass_lb = 2.2 * dia_in**2.4 * random.lognormal(0, 0.1)
         tables["TREE"].append(
