@@ -111,7 +111,8 @@ CREATE OR REPLACE MACRO _gistools.name_parts(_name) AS TABLE
         _name_part._hybrid_sign,
         -- A choice between two epithets, or a cross with an unnamed parent, leaves only the genus.
         CASE
-            WHEN _name_part._next IN ('', 'spp', 'ssp', 'spec', 'species', 'aff', 'sect', 'hybrid', 'tree', 'and') THEN null
+            WHEN _name_part._next IN ('', 'spp', 'ssp', 'spec', 'species', 'aff', 'sect', 'hybrid', 'tree', 'and')
+                THEN null
             WHEN regexp_matches(_name_part._next, _gistools.unidentified_pattern()) THEN null
             WHEN regexp_matches(_name_part._rest, '^(/|(or|ou|and) |x$|x ?unknown|hybrid)') THEN null
             ELSE _name_part._next || regexp_replace(
@@ -135,7 +136,7 @@ CREATE OR REPLACE MACRO _gistools.name_parts(_name) AS TABLE
                 SELECT
                     _as_typed,
                     trim(regexp_replace(lower(strip_accents(_as_typed)), ' ?× ?', ' x ', 'g')) AS _lower_name
-                FROM (SELECT trim(regexp_replace(_name::VARCHAR, '[\s\pZ_]+', ' ', 'g')) AS _as_typed) AS _spaced
+                FROM (SELECT trim(regexp_replace(_name::VARCHAR, '[\s\pZ_]+', ' ', 'g'))) AS _spaced (_as_typed)
             ) AS _lowered
         ) AS _without_asides
     ) AS _split;
@@ -161,7 +162,9 @@ CREATE OR REPLACE MACRO _gistools.name_readings(_as_typed, _lower_name, _bare_na
     -- Unknown oak, red oak spp.: at best a genus.
     {
         '_key': _gistools.name_key(
-            regexp_replace(_bare_name, _gistools.unidentified_pattern() || '|\b(spp?|species|tree|other)\d*\b|\d', '', 'g')
+            regexp_replace(
+                _bare_name, _gistools.unidentified_pattern() || '|\b(spp?|species|tree|other)\d*\b|\d', '', 'g'
+            )
         ),
         '_kinds': ['common name', 'genus', 'family', 'vague']
     },

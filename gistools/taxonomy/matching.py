@@ -37,8 +37,9 @@ def match_names(workspace: "Workspace", names: Iterable[str]) -> dict[str, Match
 
 
 def _is_plain_word(name: str, match: Match) -> bool:
-    """Acer, Pine and UNKN are what they say. ACCA and cola name a genus too, but may well be codes."""
-    return match.how == "unidentified" or (name.istitle() and match.how in ("genus", "common name"))
+    """Acer, Pine, ACER SP and UNKN are what they say. ACCA and cola name a genus too, but may well be codes."""
+    looks_like_words = name.istitle() or not name.isalpha()
+    return match.how == "unidentified" or (looks_like_words and match.how in ("genus", "common name"))
 
 
 def _look_up(workspace: "Workspace", names: list[str]) -> dict[str, Match]:
