@@ -124,14 +124,15 @@ CREATE OR REPLACE MACRO _gistools.nsvb_ecodivision(_code) AS list_transform(
 )[1];
 
 CREATE OR REPLACE MACRO _gistools.nsvb_code(_of_taxon) AS (
-    SELECT {
-        '_spcd': coalesce(_own._spcd, _its_genus._spcd, if(_own._wood_class = 'softwood', 299, 998)),
-        '_match': CASE
-            WHEN _own._species IS NOT null AND _own._spcd IS NOT null THEN 'species'
-            WHEN _its_genus._spcd IS NOT null THEN 'genus'
-            ELSE 'pooled'
-        END
-    }
+    SELECT
+        {
+            '_spcd': coalesce(_own._spcd, _its_genus._spcd, if(_own._wood_class = 'softwood', 299, 998)),
+            '_match': CASE
+                WHEN _own._species IS NOT null AND _own._spcd IS NOT null THEN 'species'
+                WHEN _its_genus._spcd IS NOT null THEN 'genus'
+                ELSE 'pooled'
+            END
+        }
     FROM (SELECT struct_extract(_of_taxon, '_taxon') AS _wanted_taxon) AS _given
     INNER JOIN _gistools.taxa AS _own ON _given._wanted_taxon = _own._taxon
     LEFT JOIN _gistools.taxa AS _its_genus ON _own._genus = _its_genus._taxon
@@ -177,17 +178,18 @@ CREATE OR REPLACE MACRO _gistools.nsvb_equations(_for_spcd, _for_ecodivision, _f
 -- `_terms`: six each for wood volume (from 1), bark (7), branches (13), total (19) and foliage (25); alpha and beta of
 -- the wood's volume ratio (31, 32); specific gravity (33); mean crown ratio (34); three shares a decay class (35).
 CREATE OR REPLACE MACRO _gistools.nsvb_model(_for_spcd, _for_ecodivision, _for_planted) AS (
-    SELECT {
-        '_terms': flatten([
-            _found._chosen['wood_volume'], _found._chosen['bark'], _found._chosen['branch'],
-            _found._chosen['total'], _found._chosen['foliage'],
-            list_slice(_found._chosen['wood_ratio'], 2, 3),
-            [_species._wood_sg, coalesce(_crowns._crown_ratio, _species._crown_ratio)],
-            _species._decay_shares
-        ]),
-        '_match': list_extract(['ecodivision', 'species', 'group'], _found._rank_of_total),
-        '_carbon_fraction': _species._carbon_fraction
-    }
+    SELECT
+        {
+            '_terms': flatten([
+                _found._chosen['wood_volume'], _found._chosen['bark'], _found._chosen['branch'],
+                _found._chosen['total'], _found._chosen['foliage'],
+                list_slice(_found._chosen['wood_ratio'], 2, 3),
+                [_species._wood_sg, coalesce(_crowns._crown_ratio, _species._crown_ratio)],
+                _species._decay_shares
+            ]),
+            '_match': list_extract(['ecodivision', 'species', 'group'], _found._rank_of_total),
+            '_carbon_fraction': _species._carbon_fraction
+        }
     FROM _gistools.nsvb_equations(_for_spcd, _for_ecodivision, _for_planted) AS _found
     INNER JOIN _gistools.nsvb_species AS _species ON _found._spcd = _species._spcd
     LEFT JOIN _gistools.nsvb_crown_ratios AS _crowns
@@ -220,7 +222,7 @@ CREATE OR REPLACE MACRO _gistools.nsvb_steps(
         '_actual_ft': _actual_height_m::DOUBLE / 0.3048, '_crown': _crown_ratio::DOUBLE, '_rot': _cull::DOUBLE,
         '_decay': _decay_class::INTEGER
     }],
-    lambda _t: CASE WHEN _t._k IS NOT null AND _t._in > 0 AND _t._ft > 0 AND coalesce(_t._decay, 1) BETWEEN 1 AND 5 THEN {
+    lambda _t: if(_t._k IS NOT null AND _t._in > 0 AND _t._ft > 0 AND coalesce(_t._decay, 1) BETWEEN 1 AND 5, {
         '_wood_lb': _gistools.nsvb_equation(_t._k, 1, _t._in, _t._ft, _t._k[33]) * _t._k[33] * 62.4,
         '_bark_lb': _gistools.nsvb_equation(_t._k, 7, _t._in, _t._ft, _t._k[33]),
         '_branch_lb': _gistools.nsvb_equation(_t._k, 13, _t._in, _t._ft, _t._k[33]),
@@ -243,7 +245,7 @@ CREATE OR REPLACE MACRO _gistools.nsvb_steps(
         '_bark_kept': coalesce(_t._k[32 + 3 * _t._decay] * _t._k[33 + 3 * _t._decay], 1),
         '_branch_kept': coalesce(_t._k[32 + 3 * _t._decay] * _t._k[34 + 3 * _t._decay], 1),
         '_foliage_kept': if(_t._decay IS null, 1, 0)
-    } END
+    }, null)
 )[1];
 
 -- Kilograms for each pound of a woody part, once the parts are scaled to add up to the predicted total.

@@ -3,14 +3,14 @@
 
 -- The height of the 4-inch top outside bark, as a share of the tree's height. The taper follows from the volume
 -- ratio; each round halves the interval that holds the answer, measured down from the tip.
+-- The linter cannot parse a lambda with two parameters.
 CREATE OR REPLACE MACRO _gistools.nsvb_merchantable_share(_alpha, _beta, _volume_ft3, _height_ft) AS
-1 - list_reduce(
-    list_transform(range(2, 45), lambda _round: pow(0.5, _round)),
+1 - list_reduce( -- noqa: PRS
+    list_transform(range(1, 45), lambda _round: pow(0.5, _round)),
     lambda _x, _step: _x + _step * sign(
         4 * 4 - _volume_ft3 / (0.005454154 * _height_ft)
         * _alpha * _beta * pow(_x, _alpha - 1) * pow(1 - pow(_x, _alpha), _beta - 1)
-    ),
-    0.5::DOUBLE
+    )
 );
 
 -- One row for a tree that NSVB covers, in the source's units. Volumes are gross, and of the unbroken stem.
