@@ -55,8 +55,8 @@ def _lines(request: Request, path: Path) -> Iterator[str]:
         for number, line in enumerate(iter(lambda: file.readline(limits.MAX_FIELD_BYTES), ""), 1):
             if len(line) == limits.MAX_FIELD_BYTES:
                 raise limits.long_field(request.label, f"in line {number:,}")
-            # DOS ends a file with Ctrl-Z, and some loggers pad it with zeros.
-            yield line.rstrip("\x1a\0")
+            # DOS ends a file with Ctrl-Z, and some loggers pad fields with zeros.
+            yield line.replace("\0", "").rstrip("\x1a")
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -104,11 +104,13 @@ def _load_strict(request: Request, path: Path, width: int, delimiter: str) -> st
     return cells
 
 
-def _count_lines(path: Path) -> int:
-    """Up to the last that is not blank, whatever their ends."""
+def _count_lines(path: Path) -> int | None:
+    """Up to the last that is not blank, whatever their ends; None if they hold padding that must be removed."""
     n_breaks = n_trailing = 0
     with path.open(encoding="latin-1") as file:
         while block := file.read(1 << 22):
+            if "\0" in block or "\x1a" in block:
+                return None
             n_breaks += block.count("\n")
             n_blank = len(block) - len(block.rstrip("\n"))
             n_trailing = n_blank + n_trailing * (n_blank == len(block))

@@ -30,9 +30,7 @@ def as_utf8(request: Request, path: Path) -> Path:
     with path.open("rb") as file:
         start = file.read(4096)
     wide = _wide_encoding(start)
-    if not wide and (
-        b"\0" in start.rstrip(b"\0") or len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50
-    ):
+    if not wide and len(re.findall(rb"[\x00-\x08\x0e-\x19]", start.rstrip(b"\0") or start)) > 1 + len(start) / 50:
         raise InputError(
             f"{request.label} is neither text nor a format that gistools reads. "
             "Save the table as CSV, Excel, Parquet or GeoPackage."

@@ -55,7 +55,8 @@ class Values:
         if not is_numeric(column.type):
             value = _as_text(column)
             words = [word for word in MISSING_WORDS if word != "na" or not self._has_place_called_na(column)]
-            missing = [missing_sql(value, words)]
+            # macOS stores an accent as a character of its own, which would make two plots of one.
+            value, missing = f"nfc_normalize({value})", [missing_sql(value, words)]
         else:
             value, missing = number_as_text(column), [f"isnan({column.sql})"] if column.type in _FLOATS else []
         if markers := self._missing_numbers(column):
