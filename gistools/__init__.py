@@ -32,6 +32,7 @@ _MODULE_OF = {
     "fit_bole": "fitting.boles",
     "fit_equations": "fitting.felled",
     "init_database": "install",
+    "install_plugin": "plugin",
     "inventory_carbon": "inventory.job",
     "list_evaluations": "inventory.evaluations",
     "download_fiadb": "inventory.download",
@@ -41,6 +42,7 @@ _MODULE_OF = {
     "run_sql": "query",
     "sample_climate": "climate",
     "stem_carbon": "stems.job",
+    "zip_plugin": "plugin",
 }
 
 __all__ = [

@@ -1,0 +1,190 @@
+"""The one class that runs every tool."""
+
+from __future__ import annotations
+
+import shlex
+import shutil
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputVectorLayer,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from .call import Call, is_unset
+from .engine import ICON, Engine, find_engine
+from .loading import Stored, load_on_completion, read_contents, uri_of
+from .outputs import GeoPackage, layers_on
+from .parameters import Choice
+from .process import Cancelled, check_cancelled, run
+from .roles import Role
+from .tool import Tool
+from .tools import TOOLS
+from .wording import Wording
+
+# The engine does not know how many steps it has left, so each takes this share of the rest of the bar.
+_STEP_SHARE = 0.2
+_LINES_OF_A_CRASH = 25
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    def __init__(self, tool: Tool) -> None:
+        super().__init__()
+        self.tool = tool
+        self._refusal: str | None = None
+        self._layers: list[Stored] = []
+        self._results: dict[str, Any] = {}
+
+    def createInstance(self) -> Algorithm:
+        return Algorithm(self.tool)
+
+    def name(self) -> str:
+        return self.tool.name
+
+    def displayName(self) -> str:
+        return self.tool.title
+
+    def group(self) -> str:
+        return self.tool.group
+
+    def groupId(self) -> str:
+        return self.tool.group.lower().replace(" ", "")
+
+    def tags(self) -> list[str]:
+        return ["forest", "tree", "carbon", "biomass", self.tool.command]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def shortHelpString(self) -> str:
+        return self.tool.help
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.tool.parameters:
+            self.addParameter(parameter.definition())
+        for name in self.tool.layers.split():
+            self.addOutput(QgsProcessingOutputVectorLayer(name.upper(), f"Layer {name}"))
+        for key, label in self.tool.numbers.items():
+            self.addOutput(QgsProcessingOutputNumber(key.upper(), label))
+
+    def validateInputCrs(self, parameters: dict[str, Any], context: Any) -> bool:
+        """The engine reprojects."""
+        return True
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        for parameter in self.tool.parameters:
+            value = parameters.get(parameter.id)
+            if is_unset(value):
+                if parameter.required:
+                    return False, f"“{parameter.label}” ({parameter.id}) is needed."
+            elif parameter.takes_any_text and (isinstance(value, (str, int, float)) or isinstance(parameter, Choice)):
+                continue
+            elif not self.parameterDefinition(parameter.id).checkValueIsAcceptable(value, context):
+                return False, f"“{parameter.label}” ({parameter.id}) cannot be {value}. {parameter.help}".strip()
+        return True, ""
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._call = call = Call(self, parameters, context, feedback)
+        values = {parameter: call.value(parameter) for parameter in self.tool.parameters}
+        call.picked_fields = [str(value) for role, value in values.items() if isinstance(role, Role) and value]
+        try:
+            for parameter, value in values.items():
+                if value is not None:
+                    parameter.add_to(call, value)
+                elif parameter.required:
+                    raise parameter.refusal("is needed.")
+            if not call.positionals:
+                raise QgsProcessingException(self.tool.missing_input)
+        except QgsProcessingException as error:
+            # Raised here, it would reach a script only as "There were errors executing the algorithm".
+            self._refusal = str(error)
+        return True
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        if self._refusal is not None:
+            raise QgsProcessingException(self._refusal)
+        call = self._call
+        try:
+            engine = find_engine(feedback)
+            call.scratch.mkdir(parents=True)
+            for destination in call.outputs.values():
+                destination.begin()
+            for prepare in call.preparations:
+                prepare(feedback)
+            self._run(engine, feedback)
+            check_cancelled(feedback)
+            self._results = self._collect()
+            for destination in call.outputs.values():
+                destination.finish()
+        except Cancelled:
+            raise QgsProcessingException("Cancelled. Nothing was written.") from None
+        finally:
+            call.preparations.clear()
+            shutil.rmtree(call.scratch, ignore_errors=True)
+            for destination in call.outputs.values():
+                destination.discard()
+        feedback.setProgress(100)
+        return self._results
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if self._layers and self._results:
+            destination = self._call.outputs["OUTPUT"]
+            # Open layers hold the replaced file, and QGIS would lend their connections to the new layers.
+            for store in (context.project(), context.temporaryLayerStore()):
+                for layer in layers_on(destination.path, store):
+                    layer.reload()
+                    layer.triggerRepaint()
+            if destination.project is not None:
+                load_on_completion(context, destination, self._layers, self.tool.shown.split())
+        return self._results
+
+    def _run(self, engine: Engine, feedback: Any) -> None:
+        call = self._call
+        reworded = Wording(self.tool.parameters, {tool.command: tool.title for tool in TOOLS}, call.shown_as)
+
+        def tell(line: str) -> None:
+            kind, _, text = line.partition(": ")
+            if kind == "progress":
+                feedback.setProgressText(reworded(text))
+                feedback.setProgress(feedback.progress() + _STEP_SHARE * (100 - feedback.progress()))
+            elif kind == "warning":
+                feedback.pushWarning(reworded(text))
+
+        arguments = [self.tool.command, *call.arguments]
+        feedback.pushCommandInfo(shlex.join(["gistools", *arguments]))
+        scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(call.scratch))
+        finished = run([*engine.command, *arguments], feedback, engine.environment | scratch, tell)
+        if finished.code:
+            raise QgsProcessingException(reworded(_failure(finished.code, finished.err, feedback)))
+        for line in finished.out:
+            feedback.pushConsoleInfo(reworded(line))
+
+    def _collect(self) -> dict[str, Any]:
+        outputs = self._call.outputs
+        results: dict[str, Any] = {name: str(destination.path) for name, destination in outputs.items()}
+        if not any(isinstance(parameter, GeoPackage) for parameter in self.tool.parameters):
+            return results
+        destination = outputs["OUTPUT"]
+        path = destination.path
+        if path.suffix.lower() == ".gpkg":
+            self._layers, summary = read_contents(destination.draft)
+            results |= {layer.name.upper(): uri_of(path, layer) for layer in self._layers}
+            results |= {key.upper(): summary.get(key) for key in self.tool.numbers}
+        elif path.suffix.lower() in (".csv", ".xlsx"):
+            self._layers = [Stored(path.stem)]
+        return results
+
+
+def _failure(code: int, lines: list[str], feedback: Any) -> str:
+    """The engine's own sentence; after a crash, its last words go to the log."""
+    for number, line in enumerate(lines):
+        if line.startswith("error: "):
+            return "\n".join(lines[number:]).removeprefix("error: ")
+    last_words = [line for line in lines if line and not line.startswith(("progress: ", "warning: "))]
+    for line in last_words[-_LINES_OF_A_CRASH:]:
+        feedback.pushConsoleInfo(line)
+    cause = last_words[-1] if last_words else "it may have run out of memory"
+    return f"The engine stopped unexpectedly, with code {code}: {cause}"

@@ -1,0 +1,183 @@
+"""Installs the engine from the wheel in the plugin's folder, in an environment of its own."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from processing.core.ProcessingConfig import ProcessingConfig
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingOutputString,
+    QgsProcessingParameterFile,
+    QgsSettings,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from .engine import ICON, PLUGIN_FOLDER, SETTING, SETTING_KEY, Engine, chosen_engine, own_environment, python_of
+from .process import Cancelled, clean_environment, run
+
+# The newest Python often has no builds of the dependencies yet.
+_PYTHONS = ">=3.11,<3.15"
+_PYTHON_LABEL = "Python 3.11 or later to build on (empty: find or download one)"
+_NETWORK = "Check the network, and HTTPS_PROXY if you are behind a proxy; then try again."
+
+
+def explanation() -> str:
+    replaced = f" It will be used in place of {chosen_engine()}." if chosen_engine() else ""
+    return (
+        f"This installs the gistools engine in {own_environment()}, apart from QGIS's own Python.{replaced}\n\n"
+        "It needs the network once, to download the installer uv, the engine's libraries, and Python if this computer "
+        "has no suitable one. It takes a few minutes and about 1 GB of disk."
+    )
+
+
+class SetUpEngine(QgsProcessingAlgorithm):
+    """An algorithm, so that it has a log and Cancel, and runs in `qgis_process` too."""
+
+    def createInstance(self) -> SetUpEngine:
+        return SetUpEngine()
+
+    def name(self) -> str:
+        return "setupengine"
+
+    def displayName(self) -> str:
+        return "Set up engine"
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def flags(self) -> Any:
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagHideFromModeler
+
+    def shortHelpString(self) -> str:
+        return explanation()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        self.addParameter(QgsProcessingParameterFile("PYTHON", _PYTHON_LABEL, optional=True))
+        self.addOutput(QgsProcessingOutputString("ENGINE", "The engine's Python"))
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        try:
+            _set_up(self.parameterAsFile(parameters, "PYTHON", context) or _PYTHONS, feedback)
+        except Cancelled:
+            raise QgsProcessingException("Cancelled. The engine is as it was.") from None
+        except OSError as error:
+            raise QgsProcessingException(
+                f"Cannot install in {own_environment()}: {error.strerror}. Check that the disk has room."
+            ) from None
+        QgsSettings().remove(SETTING_KEY)
+        ProcessingConfig.setSettingValue(SETTING, "")
+        feedback.pushInfo("The engine is ready.")
+        return {"ENGINE": str(python_of(own_environment()))}
+
+
+def _set_up(python: str, feedback: Any) -> None:
+    """An earlier engine stays until the new one has been seen to work."""
+    wheel = next(PLUGIN_FOLDER.glob("*.whl"), None)
+    if wheel is None:
+        raise QgsProcessingException(
+            "This copy of the plugin holds no engine. Install the zip that gistools plugin --zip writes."
+        )
+    target = own_environment()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    room = Path(tempfile.mkdtemp(prefix="setup-", dir=target.parent))
+    try:
+        _step(feedback, 0, "Getting the installer uv")
+        uv, draft, environment = _get_uv(room, feedback), room / "engine", _uv_environment()
+        _step(feedback, 15, "Making a Python environment")
+        _must(
+            [uv, "venv", "--no-project", "--relocatable", "--python", python, draft],
+            environment,
+            feedback,
+            "No Python 3.11 or later could be found or downloaded. Install one, and name it in Set up engine's dialog.",
+        )
+        _step(feedback, 30, "Installing the engine and its libraries")
+        _must(
+            [uv, "pip", "install", "--python", python_of(draft), "--only-binary", ":all:", wheel],
+            environment,
+            feedback,
+            f"The engine's libraries could not be installed; the log says why. {_NETWORK}",
+        )
+        _step(feedback, 90, "Trying the engine")
+        if fault := Engine(python_of(draft)).fault(feedback):
+            raise QgsProcessingException(fault)
+        if target.exists():
+            target.rename(room / "old")
+        draft.rename(target)
+    finally:
+        shutil.rmtree(room, ignore_errors=True)
+
+
+def _step(feedback: Any, percent: int, text: str) -> None:
+    feedback.setProgress(percent)
+    feedback.setProgressText(text)
+
+
+def _must(arguments: Sequence[object], environment: Mapping[str, str], feedback: Any, failure: str) -> None:
+    finished = run(arguments, feedback, environment, feedback.pushConsoleInfo)
+    if finished.code:
+        raise QgsProcessingException(failure)
+
+
+def _uv_environment() -> dict[str, str]:
+    """Like pip, uv should trust the system's certificates, and use an organisation's mirror."""
+    defaults = {"UV_SYSTEM_CERTS": "1", "UV_HTTP_TIMEOUT": "180", "NO_COLOR": "1"}
+    if os.environ.get("PIP_INDEX_URL") and "UV_INDEX_URL" not in os.environ:
+        defaults["UV_DEFAULT_INDEX"] = os.environ["PIP_INDEX_URL"]
+    return {**defaults, **clean_environment()}
+
+
+def _get_uv(room: Path, feedback: Any) -> Path:
+    """--target changes nothing in QGIS's Python, so an externally managed one allows it."""
+    python = _python_with_pip(room, feedback)
+    if python is None:
+        if installed := shutil.which("uv"):
+            return Path(installed)
+        raise QgsProcessingException(
+            "QGIS's Python has no pip. Install it (the package python3-pip, in Linux and OSGeo4W), then try again."
+        )
+    options = ["--no-input", "--disable-pip-version-check", "--only-binary", ":all:", "--target", room / "uv"]
+    # Debian's pip would take --user from a user's own configuration, and refuse it beside --target.
+    environment = {**os.environ, "PIP_USER": "0", "PIP_REQUIRE_VIRTUALENV": "0", "PIP_ROOT_USER_ACTION": "ignore"}
+    _must([python, "-m", "pip", "install", *options, "uv"], environment, feedback, f"pip could not get uv. {_NETWORK}")
+    programs = [path for path in (room / "uv").glob("*/uv*") if path.name in ("uv", "uv.exe") and path.is_file()]
+    if not programs:
+        raise QgsProcessingException("pip installed uv without its program. Update pip, then try again.")
+    return programs[0]
+
+
+def _python_with_pip(room: Path, feedback: Any) -> Path | None:
+    """In QGIS's own environment, which its Python needs."""
+    pythons = _qgis_pythons()
+    for python in pythons:
+        with suppress(OSError):
+            if not run([python, "-m", "pip", "--version"], feedback, os.environ).code:
+                return python
+    for python in pythons:
+        with suppress(OSError):
+            if not run([python, "-m", "venv", "--clear", room / "pip"], feedback, os.environ).code:
+                return python_of(room / "pip")
+    return None
+
+
+def _qgis_pythons() -> list[Path]:
+    """In Windows and macOS, sys.executable is QGIS itself."""
+    prefix, beside_qgis = Path(sys.exec_prefix), Path(QgsApplication.applicationDirPath())
+    candidates = [
+        prefix / "python.exe",
+        prefix / "bin" / f"python3.{sys.version_info.minor}",
+        beside_qgis / "bin" / "python3",
+        beside_qgis / "python",
+        Path(sys.executable or ""),
+        Path(shutil.which("python3") or ""),
+    ]
+    return [path for path in dict.fromkeys(candidates) if path.name.startswith("python") and path.is_file()]

@@ -1,0 +1,118 @@
+"""Loads a result into a group, with the styles that the engine stored in it."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface, QgsProcessingUtils
+from qgis.PyQt.QtXml import QDomDocument
+
+from .outputs import Destination
+
+_RANK = "gistools/rank"
+
+# QGIS does not keep the Python side of a post-processor alive.
+_waiting: set[Any] = set()
+
+
+@dataclass(frozen=True)
+class Stored:
+    name: str
+    shape: str = ""  # POINT, MULTIPOLYGON, ...; empty for a table
+    has_rows: bool = True
+    styles: dict[str, str] = field(default_factory=dict)  # name -> QML, the default first
+
+
+def read_contents(path: Path) -> tuple[list[Stored], dict[str, Any]]:
+    """The layers of a GeoPackage, and its summary."""
+    with closing(sqlite3.connect(path)) as db:
+        shapes = dict(db.execute("SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"))
+        names = [name for (name,) in db.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")]
+        styles: dict[str, dict[str, str]] = {name: {} for name in names}
+        if "layer_styles" in names:
+            names.remove("layer_styles")
+            query = "SELECT f_table_name, styleName, styleQML FROM layer_styles ORDER BY useAsDefault DESC, rowid"
+            for name, style, qml in db.execute(query):
+                styles[name][style] = qml
+        db.row_factory = sqlite3.Row
+        first_rows = {name: db.execute(f'SELECT * FROM "{name}" LIMIT 1').fetchone() for name in names}
+    layers = [Stored(name, shapes.get(name, ""), first_rows[name] is not None, styles[name]) for name in names]
+    return layers, dict(first_rows.get("summary") or {})
+
+
+def uri_of(path: Path, layer: Stored) -> str:
+    return f"{path}|layername={layer.name}" if path.suffix.lower() == ".gpkg" else str(path)
+
+
+def load_on_completion(context: Any, destination: Destination, layers: Sequence[Stored], shown: Sequence[str]) -> None:
+    """Points lie above polygons, and tables come last. Only the first map in `shown` is switched on."""
+    layers = [layer for layer in layers if layer.has_rows] or layers[:1]
+    layers = sorted(layers, key=lambda layer: (not layer.shape, "POINT" not in layer.shape))
+    maps = [layer.name for layer in layers if layer.shape]
+    visible = next((name for name in [*shown, *maps] if name in maps), None)
+    root = destination.project.layerTreeRoot()
+    titles = (destination.title + (f" ({n})" if n > 1 else "") for n in count(1))
+    waiting = context.layersToLoadOnCompletion().values()
+    taken = {getattr(details.postProcessor(), "group", None) for details in waiting}
+    group = next(title for title in titles if title not in taken and root.findGroup(title) is None)
+    for rank, layer in enumerate(layers):
+        details = QgsProcessingContext.LayerDetails(
+            layer.name, destination.project, layer.name.upper(), QgsProcessingUtils.LayerHint.Vector
+        )
+        details.forceName = True
+        makes_groups = hasattr(details, "groupName")  # from QGIS 3.32
+        if makes_groups:
+            details.groupName, details.layerSortKey = group, len(layers) - rank
+        dresser = _Dresser(layer, destination.project, group, None if makes_groups else rank, layer.name == visible)
+        details.setPostProcessor(dresser)
+        _waiting.add(dresser)
+        context.addLayerToLoadOnCompletion(uri_of(destination.path, layer), details)
+
+
+class _Dresser(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, stored: Stored, project: Any, group: str, rank: int | None, is_visible: bool) -> None:
+        super().__init__()
+        self.stored, self.project, self.group, self.rank, self.is_visible = stored, project, group, rank, is_visible
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        _waiting.discard(self)
+        _add_styles(layer, self.stored.styles)
+        root = self.project.layerTreeRoot()
+        node = root.findLayer(layer.id())
+        if node is None:
+            return
+        if self.rank is not None:
+            node = self._move(root, node, self.rank)
+        node.setItemVisibilityChecked(self.is_visible)
+        node.setExpanded(self.is_visible)
+
+    def _move(self, root: Any, node: Any, rank: int) -> Any:
+        group = root.findGroup(self.group)
+        if group is None:
+            group = root.insertGroup(0, self.group)
+        moved = node.clone()
+        moved.setCustomProperty(_RANK, rank)
+        group.insertChildNode(sum(int(other.customProperty(_RANK, 0)) < rank for other in group.children()), moved)
+        node.parent().removeChildNode(node)
+        return moved
+
+
+def _add_styles(layer: Any, styles: dict[str, str]) -> None:
+    """Each is in the layer's Styles menu. The default is applied last, and so is the current one."""
+    manager = layer.styleManager()
+    for position, (name, qml) in reversed(list(enumerate(styles.items()))):
+        document = QDomDocument()
+        document.setContent(qml)
+        layer.importNamedStyle(document)
+        if position:
+            manager.addStyleFromLayer(name)
+        else:
+            manager.renameStyle(manager.currentStyle(), name)
+    layer.emitStyleChanged()
+    layer.triggerRepaint()

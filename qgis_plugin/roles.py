@@ -1,0 +1,64 @@
+"""Field pickers: each gives `--column` the field of one role."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+from qgis import utils
+from qgis.core import QgsProcessingParameterDefinition, QgsProcessingParameterField, QgsProject, QgsVectorLayer
+
+from .call import Call
+from .parameters import Choice, Parameter
+
+_FOUND_BY_NAME = "If this is empty, the field is found by its name."
+
+
+class Role(Parameter):
+    """The dialog opens with a field called one of `usual`. In scripts and models, the picker has no default."""
+
+    def __init__(self, id: str, label: str, help: str = "", *, usual: str = "", of: str = "INPUT") -> None:
+        flag = "--after-column" if id.startswith("AFTER_") else "--column"
+        super().__init__(id, label, f"{help} {_FOUND_BY_NAME}".strip(), flag=flag)
+        self.role = id.lower().removeprefix("after_").removesuffix("_field")
+        self.usual, self.of = usual.split(), of
+
+    def define(self) -> QgsProcessingParameterDefinition:
+        definition = QgsProcessingParameterField(self.id, self.label, parentLayerParameterName=self.of, optional=True)
+        if self.usual and (name := _likely_field(self.usual)):
+            definition.setGuiDefaultValueOverride(name)
+        return definition
+
+    def add_to(self, call: Call, value: Any) -> None:
+        call.repeat(self.flag, f"{self.role}={value}")
+
+
+def roles_of(parameters: Sequence[Parameter]) -> dict[str, Role]:
+    return {picker.role: picker for picker in parameters if isinstance(picker, Role) and picker.flag == "--column"}
+
+
+class UnusedRoles(Choice):
+    """What `--column ROLE=none` is on the command line."""
+
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        roles = list(roles_of(parameters))
+        help = "An empty picker finds its field by name. Tick a role here to use no field for it."
+        super().__init__("UNUSED_ROLES", "Roles without a field", roles, help, several=True, flag="--column")
+        self.is_advanced = True
+
+    def add_to(self, call: Call, value: Any) -> None:
+        for role in ",".join(self.chosen(value)).split(","):
+            call.repeat(self.flag, f"{role.strip()}=none")
+
+
+def _likely_field(usual: Sequence[str]) -> str | None:
+    """Of the active layer, or else of another in the project. Where several fit, the engine decides, or asks."""
+    if utils.iface is None or threading.current_thread() is not threading.main_thread():
+        return None
+    for layer in [utils.iface.activeLayer(), *QgsProject.instance().mapLayers().values()]:
+        names = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
+        if fitting := [name for name in names if name.lower() in usual]:
+            rivals = [name for name in names if name.lower().startswith(fitting[0].lower()[:3])]
+            return fitting[0] if len(fitting) == len(rivals) == 1 else None
+    return None

@@ -1,0 +1,32 @@
+"""What an algorithm is declared with."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from html import escape
+
+from .parameters import Parameter
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    title: str
+    group: str
+    command: str
+    about: Sequence[str]  # paragraphs
+    parameters: Sequence[Parameter]
+    units: str = ""
+    sources: Sequence[str] = ()
+    layers: str = ""  # every layer that the command can write; each is an output, named in capitals
+    shown: str = ""  # the first of these that has geometry is switched on
+    numbers: Mapping[str, str] = field(default_factory=dict)  # keys of the summary that are outputs, and their labels
+    missing_input: str = ""  # the message if the command gets no argument
+
+    @property
+    def help(self) -> str:
+        """QGIS makes a paragraph of each line."""
+        sections = {"Units": self.units, "Sources": "; ".join(self.sources) + "." * bool(self.sources)}
+        headed = [f"<b>{heading}.</b> {escape(text, quote=False)}" for heading, text in sections.items() if text]
+        return "\n".join([*(escape(text, quote=False) for text in self.about), *headed])

@@ -1,0 +1,5 @@
+"""The algorithms: each is a list of parameters for one command."""
+
+from . import fitting, general, inventory, stems
+
+TOOLS = (*stems.TOOLS, *inventory.TOOLS, *fitting.TOOLS, *general.TOOLS)

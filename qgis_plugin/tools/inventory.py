@@ -1,0 +1,90 @@
+"""The algorithms for the US inventory and for climate."""
+
+from ..inputs import POLYGONS, File, Files, Layer, Raster
+from ..outputs import GeoPackage
+from ..parameters import ARGUMENT, Choice, Crs, Number, Switch, Text, advanced
+from ..tool import Tool
+from .common import MACHINE, MAT_AS_TEXT, REPORT, WRITE, pickers, with_unused_roles
+
+_GROUP = "Inventory and climate"
+_FIADB_FILES = "FIADB (*.zip *.db *.sqlite *.duckdb)"
+_YEARS = "In place of the raster: FILE@2050-2069 for years of a NetCDF, or a pattern for twelve months."
+
+INVENTORY = Tool(
+    "inventory",
+    "Root carbon from the US inventory",
+    _GROUP,
+    "inventory",
+    [
+        "Estimates live-tree root carbon by plot, county, state and region from FIADB, before and after an adjustment "
+        "for climate, with sampling errors. Red means more than the baseline, and blue less.",
+        "Give a state's zip or database from FIA DataMart, or a folder of its CSV files. The factors are fitted to a "
+        "raster of mean annual temperature; without one, choose the published factors.",
+    ],
+    [
+        File("INPUT", "FIADB zip or database", flag=ARGUMENT, filter=_FIADB_FILES),
+        File("FOLDER", "FIADB folder", "CSV files, or the zips of several states.", flag=ARGUMENT, is_folder=True),
+        Raster("MAT", "Mean annual temperature"),
+        Choice("FACTORS", "Adjustment factors", "fitted published", "If not set: fitted to the temperature."),
+        Text("EVALID", "Evaluations (EVALID)", "As 441201, with commas between states. If this is empty, the latest."),
+        Layer("ZONES", "Your own zones", "Polygons to estimate for, in any CRS.", kind=POLYGONS),
+        *advanced(
+            Files("MORE_INPUTS", "Further FIADB files", flag=ARGUMENT),
+            Switch("LIST", "Only list the evaluations"),
+            Text("STATES", "States to take", "As RI,WY. If this is empty, all."),
+            Choice("BASELINE", "Baseline", "jenkins fiadb", "Jenkins's ratios (if not set), or FIADB's CARBON_BG."),
+            Choice("STEM_BIOMASS", "Stem biomass", "jenkins fiadb", "If not set: as the baseline."),
+            Switch("IMPORTANCE", "Add variable importance", "From random forests."),
+            MAT_AS_TEXT,
+            Number("WARMING", "Future warming (°C)", "Adds a future that is this much warmer.", signed=True),
+            Raster("FUTURE_MAT", "Future temperature"),
+            Text("FUTURE_MAT_TEXT", "Future temperature as text", _YEARS, flag="--future-mat"),
+            Raster("PAST_MAT", "Past temperature", "Of the same climate model, whose change is added to today's."),
+            Text("PAST_MAT_TEXT", "Past temperature as text", _YEARS, flag="--past-mat"),
+            Layer("BOUNDARIES", "County or state outlines", "With the Census's GEOID.", kind=POLYGONS),
+        ),
+        *WRITE,
+        *MACHINE,
+        GeoPackage("Root carbon"),
+        REPORT,
+    ],
+    "Totals are in Tg (million metric tonnes) of carbon, densities in tonnes per hectare, and temperatures in °C.",
+    ["Russell et al. 2015, Carbon Balance and Management", "Reich et al. 2014", "Jenkins et al. 2003"],
+    layers="states regions counties zones inventory_plots factors totals importance evaluations excluded summary run",
+    shown="zones counties states",
+    numbers={
+        "bgc_base_tg": "Root carbon, baseline (Tg)",
+        "bgc_adj_tg": "Root carbon, adjusted (Tg)",
+        "change_pct": "Change (%)",
+    },
+    missing_input="Give “FIADB zip or database” or “FIADB folder”.",
+)
+
+SAMPLE_CLIMATE = Tool(
+    "sampleclimate",
+    "Add temperature to points",
+    _GROUP,
+    "climate",
+    [
+        "Adds the mean annual temperature to points, as the field mat_c. The raster may be in any CRS. A point on a "
+        "cell without data, as on a coast, takes the nearest cell within reach."
+    ],
+    [
+        Layer("INPUT", "Points", "A layer, or a table with longitude and latitude.", flag=ARGUMENT, required=True),
+        Raster("MAT", "Mean annual temperature"),
+        *advanced(
+            MAT_AS_TEXT,
+            Number("REACH_KM", "Reach (km)", "How far to look for a cell with data.", default=10),
+            Crs("CRS", "CRS of the coordinates", "For a table that states none."),
+        ),
+        *with_unused_roles(*pickers({"X": "X or longitude", "Y": "Y or latitude"})),
+        *WRITE,
+        *MACHINE,
+        GeoPackage("Points with temperature"),
+    ],
+    "The result is in °C. A raster in kelvin is converted.",
+    ["Your raster; credit its makers"],
+    layers="points summary run",
+)
+
+TOOLS = (INVENTORY, SAMPLE_CLIMATE)
