@@ -48,6 +48,9 @@ def read_segments(
     sheet = Sheet(workspace, source, "cores", _CORE_ROLES, needed, overrides, options.layer)
     if not {"dry_mass", "density"} & set(sheet.columns):
         raise missing_role(sheet.table, "dry_mass", cure=", or a density with --column density=NAME")
+    # A segment that went astray would move the rest of its core outward.
+    for role in ("tree", "core_height", *({"species"} & set(sheet.columns) if species.species is None else ())):
+        sheet.refuse(sheet.text(role).isna(), f"{sheet.columns[role].name} is blank", "Fill it in for every segment.")
     rows = _trees(sheet, options, species, "core_height").assign(
         core=sheet.text("core").fillna(""),
         tissue=sheet.tissues().fillna("wood"),
@@ -65,7 +68,6 @@ def read_segments(
     )
     # The model is of the bole inside the bark.
     sheet.reasons.loc[(rows.tissue == "bark") & sheet.reasons.isna()] = "bark"
-    sheet.exclude(rows.core_height_m.isna(), "no height of the core")
     sheet.exclude(rows.radius_cm.isna(), "no diameter inside the bark")
     is_blank = rows[["segment", "length_cm", "density_g_cm3"]].isna().any(axis=1) & (rows.tissue != "bark")
     in_broken_core = is_blank.groupby([rows[key] for key in CORE_KEY], dropna=False).transform("any")

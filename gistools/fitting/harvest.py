@@ -17,6 +17,7 @@ from gistools.readers.roles import check_role_names, stated_unit
 from gistools.readers.stems import read_stems
 from gistools.readers.table import Column, Table
 from gistools.readers.units import MASS_KG
+from gistools.taxonomy import resolve_names
 from gistools.taxonomy.options import SpeciesOptions
 from gistools.workspace import Workspace
 
@@ -56,7 +57,7 @@ def read_harvest(workspace: Workspace, source: Any, options: HarvestOptions, spe
         f"SELECT _row AS input_row, _id AS id, _species AS name, _dbh_cm AS dbh_cm, _height_m AS height_m, "
         f"_reason AS reason FROM {stems.relation} ORDER BY _row",
     ).set_index("input_row")
-    trees = trees.join(taxa_of(workspace, trees.name, stems.names, species))
+    trees = trees.join(taxa_of(workspace, trees.name, resolve_names(workspace, stems.names, species)))
     masses = _Masses(workspace, table, components, trees.index[trees.reason.isna()], options.mass_unit)
     trees = trees.join(masses.with_sums())
     trees["reason"] = trees.reason.astype(object).mask(

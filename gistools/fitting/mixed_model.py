@@ -29,7 +29,7 @@ class MethodModel:
     degrees_of_freedom: int
 
     def estimate(self, weights: Floats) -> tuple[float, float]:
-        return float(weights @ self.effects), float(np.sqrt(max(weights @ self.covariance @ weights, 0)))
+        return float(weights @ self.effects), abs(float(weights @ self.covariance @ weights)) ** 0.5
 
     def weights(self, method: str, species: str | None = None) -> Floats:
         """For the method's effect; with a species, for the mean of that species' tissues under the method."""

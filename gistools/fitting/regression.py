@@ -4,11 +4,12 @@ Written on NumPy because statsmodels takes longer to import than a whole harvest
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 
 # Residuals below this, on the log scale, are rounding: the masses lie on the curve.
 _EXACT = 1e-9

@@ -15,8 +15,9 @@ from gistools.readers.roles import find_roles, matches, missing_role, stated_uni
 from gistools.readers.stems import NameUse
 from gistools.readers.table import Column, Table
 from gistools.readers.units import DENSITY_G_CM3, LENGTH_M, words_of
-from gistools.taxonomy import resolve_names
+from gistools.taxonomy.match import UNRESOLVED
 from gistools.taxonomy.options import SpeciesOptions
+from gistools.taxonomy.resolve import resolve
 from gistools.workspace import Workspace
 
 MASS_G = {"mg": 0.001, "g": 1.0, "kg": 1000.0}
@@ -50,9 +51,8 @@ def rows_named(rows: Iterable[int]) -> str:
     return f"row{'s' * (len(numbers) > 1)} {listing(numbers, 8)}"
 
 
-def taxa_of(workspace: Workspace, names: pd.Series, uses: list[NameUse], options: SpeciesOptions) -> pd.DataFrame:
+def taxa_of(workspace: Workspace, names: pd.Series, resolved: str) -> pd.DataFrame:
     """For each name, `species` as a parameter file spells it (NaN if unidentified), `wood_class` and `lookup`."""
-    resolved = resolve_names(workspace, uses, options)
     taxa = frame_of(
         workspace,
         f"""SELECT coalesce(_name, '') AS name, _equation_lookup AS lookup, _found._wood_class AS wood_class,
@@ -161,7 +161,17 @@ class Sheet:
         names = self.text("species") if options.species is None else pd.Series(options.species, self.reasons.index)
         # A row weighs as much as any other, where stems would weigh by their basal area.
         uses = [NameUse(str(name), n, float(n)) for name, n in names.value_counts().items()]
-        species = taxa_of(self.workspace, names, uses, options).species.astype(object)
+        self.workspace.load("taxa")
+        found = resolve(self.workspace, uses, options.species_table)
+        unknown = [] if options.allow_unknown else [each.name for each in found if each.how == UNRESOLVED]
+        self.refuse(
+            names.isin(unknown),
+            f"the species {listing(unknown)} is not known",
+            "Correct it, name it in a --species-table, or leave those rows out with --allow-unknown.",
+        )
+        types = dict.fromkeys(("_name", "_lookup", "_equation_lookup"), "VARCHAR")
+        resolved = self.workspace.table_of("names", types, ((each.name, each.match.lookup, None) for each in found))
+        species = taxa_of(self.workspace, names, resolved).species.astype(object)
         self.exclude(species.isna(), "species not identified")
         return species
 

@@ -34,7 +34,8 @@ def test_the_integral_agrees_with_scipy_for_every_species_size_and_section(bench
         """SELECT _alpha, _beta, d, h, low * h, high * h,
             bole_mass(_taxon, d, h, from_m := low * h, to_m := high * h, quantity := _quantity)
         FROM _gistools.bole_models, (VALUES (2e0, 2e0), (50, 30), (250, 80)) AS sizes(d, h),
-            (VALUES (0e0, 1e0), (0, 1e-7), (0, 1e-4), (0.01, 0.2), (0.5, 0.51), (0.997, 1), (0.99999, 1)) AS s(low, high)"""
+            (VALUES (0e0, 1e0), (0, 1e-7), (0, 1e-4), (0.01, 0.2), (0.5, 0.51), (0.997, 1),
+                (0.99999, 1)) AS s(low, high)"""
     )
     assert len(rows) == 15 * 3 * 7
     assert [row[6] for row in rows] == pytest.approx([by_scipy(*row[:6]) for row in rows], rel=1e-7, abs=0)

@@ -55,6 +55,7 @@ def test_segments_from_the_pith_are_noticed(bench, csv):
         ("1,30,20,2,20,1,sapwood,50,0.4", "one tree has several diameters or heights"),
         ("1,24,20,21,20,1,sapwood,50,0.4", "core_height is not below the tree's height"),
         ("1,24,20,1,20,1,sapwood,50,0.4", "a core has the same segment twice"),
+        (",,,,,2,sapwood,50,0.4", "tree is blank"),
         ("1,24,20,1,20,2,sapwood,50,4", "the density is not between"),
     ],
 )

@@ -45,6 +45,14 @@ def test_a_bad_row_is_refused_by_its_number(bench, csv, row, message):
         read(bench, csv(HEADER, *["PSME,bark,mlc,0.26,100,50"] * 2, f"PSME,{row}"))
 
 
+def test_an_unknown_species_is_refused_or_left_out(bench, csv):
+    file = csv(HEADER, "PSME,bark,mlc,0.26,100,50", "Zzyzx 9,bark,mlc,0.26,100,50")
+    with pytest.raises(InputError, match="row 2 of .*species Zzyzx 9 is not known"):
+        read(bench, file)
+    sheet, _ = read_samples(bench, file, LaboratoryOptions(), SpeciesOptions(allow_unknown=True))
+    assert sheet.reasons.dropna().to_dict() == {2: "species not identified"}
+
+
 def test_blank_masses_are_left_out_unless_the_sample_was_oven_dried(bench, csv):
     sheet, samples = read(
         bench, csv(HEADER, "PSME,bark,Oven dried,0.55,,", "PSME,bark,MLC,0.3,,", "PSME,bark,MLC,0.3,9,5")

@@ -66,7 +66,7 @@ def _outliers(result: "Result") -> Iterator[str]:
 def _judgement(result: "Result") -> Iterator[str]:
     overall = result.judgement[result.judgement.species == "all species"]
     fitted = set(overall.component)
-    shoot = next((part for part in ("woody", "aboveground", "stem", "wood", "bark") if part in fitted), None)
+    shoot = next((part for part in ("woody", "aboveground", "stem", "wood", "bark") if part in fitted), "")
     for component in (part for part in (shoot, "root") if part in fitted):
         rows = overall[overall.component == component]
         yield ""
