@@ -149,7 +149,8 @@ def second_census(random: Random, first: Stems) -> Stems:
 
 
 def in_hectare(stems: Stems) -> Stems:
-    return stems.where(((stems.xy >= HECTARE[:2]) & (stems.xy < HECTARE[2:])).all(axis=1))
+    is_within = (stems.xy >= HECTARE[:2]) & (stems.xy < HECTARE[2:])
+    return stems.where(is_within[:, 0] & is_within[:, 1])
 
 
 def write_stems(stems: Stems, path: Path) -> None:

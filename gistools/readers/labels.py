@@ -12,6 +12,7 @@ from gistools.readers.status import FALLEN_MARK
 from gistools.readers.table import Column, Table
 from gistools.workspace import Workspace
 
+_TREE_NUMBERS = ("tree", "treeno", "treenum", "treenumber")
 _SAMPLE_ROWS = 100_000
 _EPITHET = re.compile(r"(x |×)?([^\W\d_]|-)+\.?\d*|(x |×)?[a-z-]+ ((var|subsp|ssp|f|cf|aff|x)\b|[A-Z(]).*|(cf|aff)\b.*")  # noqa: RUF001
 
@@ -40,7 +41,7 @@ def _sample(table: Table) -> str:
 
 
 def id_label(workspace: Workspace, table: Table, found: Mapping[str, Match], *, is_chosen: bool) -> Label:
-    """A tag names a tree; with the stem's number, or FIA's subplot, it names the stem."""
+    """A tag names a tree; with the stem's number, or the subplot's, it names the stem."""
     if "id" not in found:
         return Label()
     column = found["id"].column
@@ -49,7 +50,7 @@ def id_label(workspace: Workspace, table: Table, found: Mapping[str, Match], *, 
         # Some tables number the stems of each tree from 1.
         repeats = f"SELECT count(DISTINCT {column.sql}) * 2 <= count({column.sql}) FROM {_sample(table)}"
         return _joined(table, [*trees, column] if trees and workspace.value(repeats) else [column], ".")
-    subplots = columns_named(table, "subp") if found["id"].base == "tree" else []
+    subplots = columns_named(table, "subp subplot")[:1] if found["id"].base in _TREE_NUMBERS else []
     stems = [other for other in columns_named(table, STEM_NUMBERS) if other != column][:1]
     return _joined(table, [*subplots, column, *(stems if found["id"].base != "id" else [])], ".")
 

@@ -13,6 +13,7 @@ class Role:
     tiers: tuple[str, ...]
     units: Mapping[str, float] = field(default_factory=dict)
     by_census: bool = True  # whether a number after the name, as in dbh_2018, leaves it this role
+    remark: str = ""  # a pattern for other words that may follow the name
 
 
 ALIVE_FLAGS = "alive isalive live islive living vivant"
@@ -30,6 +31,7 @@ FIA_COLUMNS = "spcd statuscd pltcn tpaunadj invyr actualht subp condid"
 STEM_NUMBERS = "stemtag stem stemno stemnum stemnumber tempstemid tige"
 # Plot numbers may start again in each of these.
 PLOT_PARENTS = "site siteid stand standid block compartment transect location peuplement statecd countycd invyr measnum"
+CENSUSES = "census censusid censusno censusnumber"
 TALLIES = "count tally treecount stemcount ntrees nstems numtrees frequency nombre nbtiges effectif"
 
 # Best first. A pair is taken whole, so that R's row-number column X never joins gy.
@@ -46,6 +48,7 @@ COORDINATE_PAIRS = (
 _PAIRS = [[pair.split(",") for pair in tier.split()] for tier in COORDINATE_PAIRS]
 LONGITUDES = frozenset(x for tier in _PAIRS[3:] for x, _ in tier)
 LATITUDES = frozenset(y for tier in _PAIRS[3:] for _, y in tier)
+_CRS_NAME = r"(?:(?:utm|mtm)(?:z|zone)?\d*[ns]?|(?:wgs|nad|etrs|epsg|l|lambert)\d+)+"
 _XY_UNITS = {**LENGTH_M, "deg": 1.0}
 
 STEM_ROLES = {
@@ -116,8 +119,8 @@ STEM_ROLES = {
             VAGUE_STATUS,
         )
     ),
-    "x": Role(tuple(" ".join(x for x, _ in tier) for tier in _PAIRS), _XY_UNITS, by_census=False),
-    "y": Role(tuple(" ".join(y for _, y in tier) for tier in _PAIRS), _XY_UNITS, by_census=False),
+    "x": Role(tuple(" ".join(x for x, _ in tier) for tier in _PAIRS), _XY_UNITS, by_census=False, remark=_CRS_NAME),
+    "y": Role(tuple(" ".join(y for _, y in tier) for tier in _PAIRS), _XY_UNITS, by_census=False, remark=_CRS_NAME),
     "distance": Role(("distance", "dist horizontaldistance hdist"), LENGTH_M, by_census=False),
     "azimuth": Role(("azimuth", "azimut azi azim az azm bearing"), ANGLE_DEG, by_census=False),
     "plot_area": Role(

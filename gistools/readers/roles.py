@@ -87,6 +87,12 @@ def check_role_names(overrides: Iterable[str], roles: Iterable[str]) -> None:
             raise OptionError(f"--column has no role {name}. The roles are {', '.join(roles)}.")
 
 
+def column_flag(name: str, column: Column) -> str:
+    """The option that chooses a column, as it would be typed."""
+    value = f"{name}={column.name}"
+    return f"--column {value}" if re.fullmatch(r"[\w.=-]+", value) else f'--column "{value}"'
+
+
 def missing_role(table: Table, name: str, what: str | None = None, cure: str = "") -> InputError:
     names = listing((column.name for column in table.columns), 30)
     return InputError(
@@ -98,7 +104,7 @@ def missing_role(table: Table, name: str, what: str | None = None, cure: str = "
 def ambiguous_role(table: Table, name: str, tied: Sequence[Match]) -> InputError:
     return InputError(
         f"In {table.label}, {name} could be any of {listing(match.column.name for match in tied)}. "
-        f"Choose one, as --column {name}={tied[-1].column.name}."
+        f"Choose one, as {column_flag(name, tied[-1].column)}."
     )
 
 
@@ -180,6 +186,9 @@ def _read_ending(words: list[str], role: Role) -> tuple[str | None, str | None] 
         return None, None
     if unit := read_unit("".join(words), role.units):
         return unit, None
+    if role.remark and (remarked := re.fullmatch(f"(?:{role.remark})(.*)", "".join(words))):
+        unit = read_unit(remarked[1], role.units)
+        return (unit, None) if unit or not remarked[1] else None
     for census, rest in ((words[0], words[1:]), (words[-1], words[:-1])):
         unit = read_unit("".join(rest), role.units)
         if census.isdigit() and (unit or rest in ([], ["t"], ["c"], ["yr"], ["year"], ["census"])):

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from gistools.errors import InputError, listing
 from gistools.readers.measures import COLUMNS, IMPOSSIBLE_DIAMETER, LARGEST_DBH_CM, UNREADABLE_DIAMETER
-from gistools.readers.role_names import TALLIES
+from gistools.readers.role_names import CENSUSES, TALLIES
 from gistools.readers.roles import columns_named
 from gistools.readers.stem_plan import StemPlan
 from gistools.readers.survey import Code, Survey
@@ -57,6 +57,7 @@ def check_values(workspace: Workspace, table: Table, plan: StemPlan, survey: Sur
     if total("shaped_dbh_cm"):
         _check_slenderness(workspace, plan, total("shaped_height_m") / total("shaped_dbh_cm"))
     _check_tallies(workspace, table, plan)
+    _check_censuses(workspace, table, plan)
     boxes = [box for (code, _), box in survey.bounds.items() if box and code in codes]
     n_stems = sum(survey.rows[code, None] for code in codes)
     is_one_place = boxes and all(box[:2] == box[2:] for box in boxes) and n_stems >= 5 * len(boxes)
@@ -88,6 +89,19 @@ def _check_tallies(workspace: Workspace, table: Table, plan: StemPlan) -> None:
             workspace.warn(
                 f"Column {column.name} is not used: each row is one stem. If a row stands for several, give their "
                 "number per hectare in a column named expansion."
+            )
+
+
+def _check_censuses(workspace: Workspace, table: Table, plan: StemPlan) -> None:
+    """One census may take several years, so years are a sign only where no tags would show the repeats."""
+    for column in columns_named(table, CENSUSES if "id" in plan.found else f"{CENSUSES} year"):
+        [(first, last)] = workspace.rows(
+            f"SELECT min({table.number(column)}), max({table.number(column)}) FROM {table.relation}"
+        )
+        if first != last:
+            workspace.warn(
+                f"Column {column.name} runs from {first:g} to {last:g}, and all rows are added up. "
+                "If they are repeated measurements, keep those of one census."
             )
 
 

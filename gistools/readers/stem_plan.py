@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from gistools.errors import InputError
 from gistools.readers.dates import date_sql
 from gistools.readers.labels import Label, id_label, plot_label, species_label, status_label
 from gistools.readers.measures import COLUMNS, Measure, diameter, is_lon_lat, measures, stated_units
 from gistools.readers.options import TableOptions
-from gistools.readers.roles import Match, missing_role
+from gistools.readers.role_names import STEM_ROLES
+from gistools.readers.roles import Match, matches, missing_role
 from gistools.readers.stem_roles import RoleChooser
 from gistools.readers.survey import Questions
 from gistools.readers.table import Table
@@ -47,7 +49,10 @@ def plan_stems(
     chooser.choose(has_species_table=has_species_table, has_one_species=species is not None)
     found = chooser.found
     if species is None and not {"species", "genus"} & {*found, *options.column}:
-        raise missing_role(table, "species", cure=", or give --species NAME if all trees are of one species")
+        cure = ", or give --species NAME if all trees are of one species"
+        for empty in matches(table, STEM_ROLES["species"]):
+            raise InputError(f"Column {empty.column.name} of {table.label} is empty. Fill it in{cure}.")
+        raise missing_role(table, "species", cure=cure)
     units = stated_units(workspace, table, found, options)
     dbh = diameter(workspace, table, found["dbh"], units.get("dbh", "cm"))
     measured = measures(table, found, units)

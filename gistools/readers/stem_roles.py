@@ -13,6 +13,7 @@ from gistools.readers.roles import (
     best,
     check_role_names,
     chosen,
+    column_flag,
     columns_named,
     coordinate_pairs,
     matches,
@@ -21,12 +22,11 @@ from gistools.readers.roles import (
 from gistools.readers.status import State, usual_state
 from gistools.readers.table import Column, Table
 from gistools.readers.units import LENGTH_M, words_of
+from gistools.readers.unnamed_status import codes_of, find_unnamed_status
 from gistools.workspace import Workspace
 
 # A doubt about one of these always matters; about another, only if the run wants it.
 _ALWAYS_WANTED = {"dbh", "species", "genus", "status", "plot", "distance", "azimuth", "plot_area", "expansion"}
-_DEAD_WORDS = r"(?i)^(d|ds)$|\b(dead|mort|morte|snag|chicot)\b"
-_ROWS_SEARCHED_FOR_DEAD = 1_000_000
 
 
 def is_girth(column: Column) -> bool:
@@ -57,7 +57,9 @@ class RoleChooser:
         self._choose_coordinates()
         self._drop_offsets_from_other_points()
         if "status" not in (*self.found, *self._options.column):
-            self._look_for_dead_trees()
+            taken = [match.column for match in self.found.values()]
+            if status := find_unnamed_status(self._workspace, self._table, taken):
+                self.found["status"] = status
         if self._options.alive is not None and "status" not in self.found:
             raise missing_role(self._table, "status", cure=", or leave out --alive")
 
@@ -71,18 +73,13 @@ class RoleChooser:
     def _filled(self, candidates: list[Match]) -> list[Match]:
         return [match for match in candidates if self._has_values(self._table.text(match.column))]
 
-    def _codes(self, column: Column) -> list[str]:
-        distinct = f"(SELECT DISTINCT {column.sql} FROM {self._table.relation})"
-        rows = self._workspace.rows(f"SELECT DISTINCT {self._table.text(column)} FROM {distinct} ORDER BY 1 LIMIT 200")
-        return [code for (code,) in rows if code is not None]
-
     def _choose_diameter(self) -> None:
         if "dbh" in self.found:
             return
         candidates = [] if "dbh" in self._options.column else self._candidates("dbh")
         if not candidates:
-            girth = next((column.name for column in self._table.columns if is_girth(column)), None)
-            cure = f". {girth} looks like a girth: --column dbh={girth} divides it by pi" if girth else ""
+            girth = next((column for column in self._table.columns if is_girth(column)), None)
+            cure = f". {girth.name} looks like a girth: {column_flag('dbh', girth)} divides it by pi" if girth else ""
             raise missing_role(self._table, "dbh", "diameter", cure)
         candidates = self._filled(candidates) or candidates[:1]
         tied = best(candidates)
@@ -127,11 +124,11 @@ class RoleChooser:
     def _holds_status(self, match: Match) -> bool:
         if match.base not in VAGUE_STATUS.split() or self._options.alive is not None:
             return True
-        if any(usual_state(code) is not State.UNKNOWN for code in self._codes(match.column)):
+        if any(usual_state(code) is not State.UNKNOWN for code in codes_of(self._workspace, self._table, match.column)):
             return True
         self._workspace.warn(
             f"Column {match.column.name} has no usual status code and is not used. If it marks dead trees, "
-            f"give --column status={match.column.name} with --alive."
+            f"give {column_flag('status', match.column)} with --alive."
         )
         return False
 
@@ -198,33 +195,6 @@ class RoleChooser:
             self._workspace.warn("NEON measures stemDistance from the grid point in pointID, not the plot's centre.")
         if "distance" not in self.found:
             self.found.pop("azimuth", None)
-
-    def _look_for_dead_trees(self) -> None:
-        taken = [match.column for match in self.found.values()]
-        others = [c for c in self._table.columns if c not in taken and c.type.startswith(("VARCHAR", "ENUM"))]
-        if not others:
-            return
-        counts = ", ".join(f"count_if(regexp_matches(trim({c.sql}::VARCHAR), '{_DEAD_WORDS}'))" for c in others)
-        [row] = self._workspace.rows(
-            f"SELECT {counts} FROM (FROM {self._table.relation} LIMIT {_ROWS_SEARCHED_FOR_DEAD})"
-        )
-        for column, n_dead in zip(others, row, strict=True):
-            codes = self._codes(column) if n_dead else []
-            states = {usual_state(code) for code in codes}
-            is_status = State.ALIVE in states and State.UNKNOWN not in states
-            in_words = any(len(code) > 2 for code in codes) and not {"D", "d", "DS"} & set(codes)
-            if is_status and in_words and "status" not in self.found:
-                self.found["status"] = Match(column, "status")
-                self._workspace.warn(
-                    f"Column {column.name} holds {listing(codes)}, so it was taken for the status. "
-                    "--column status=none counts every tree.",
-                    AssumptionWarning,
-                )
-            elif n_dead and (is_status or in_words or State.UNKNOWN not in states or column.name.lower() == "codes"):
-                self._workspace.warn(
-                    f"Column {column.name} seems to mark {n_dead:,} dead trees, but it is not used, so they count as "
-                    f"alive. To leave them out, give --column status={column.name} with --alive."
-                )
 
 
 def _same_census(one: str | None, other: str) -> bool:

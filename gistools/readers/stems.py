@@ -1,18 +1,16 @@
 """Any table of trees as one relation with our names and units, in which every row counts or says why not."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gistools.quoting import literal
 from gistools.readers import stem_checks
 from gistools.readers.measures import COLUMNS
 from gistools.readers.options import TableOptions
+from gistools.readers.prj import with_crs_beside
 from gistools.readers.role_names import STEM_ROLES
 from gistools.readers.roles import has_role
 from gistools.readers.status import State, judge_codes
@@ -72,8 +70,7 @@ def read_stems(
         return has_role(names, "dbh", options.column.get("dbh"))
 
     table = read_table(workspace, source, layer=options.layer, purpose=purpose, prefer=has_diameters)
-    if not (table.crs or table.has_geometry):
-        table = replace(table, crs=_crs_beside(workspace, source))
+    table = with_crs_beside(workspace, table, source)
     plan = plan_stems(
         workspace,
         table,
@@ -88,19 +85,6 @@ def read_stems(
     stem_checks.report_duplicates(workspace, table, plan, stems.relation)
     workspace.record(f"columns.{purpose}", stems.description)
     return stems
-
-
-def _crs_beside(workspace: Workspace, source: Any) -> str | None:
-    """The CRS in the .prj of a CSV file, as QGIS writes it. Beside a layer of the same name, it is that layer's."""
-    if not (isinstance(source, str | PathLike) and Path(source).suffix.lower() == ".csv"):
-        return None
-    prj = Path(source).with_suffix(".prj")
-    if not prj.is_file() or any(prj.with_suffix(suffix).exists() for suffix in (".shp", ".asc", ".bil")):
-        return None
-    workspace.input_paths.append(prj)
-    wkt = prj.read_text(encoding="utf-8-sig", errors="replace").strip()
-    code = re.search(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d+)"?\]\]$', wkt)
-    return f"EPSG:{code[1]}" if code else wkt if wkt.startswith(("PROJC", "GEOGC")) else None
 
 
 def stem_table(workspace: Workspace, table: Table, plan: StemPlan, survey: Survey) -> StemTable:
@@ -214,6 +198,8 @@ def _describe(plan: StemPlan, survey: Survey, states: Mapping[Code, State]) -> s
             note = f"per {note}"
         elif _is_in_percent(plan, survey, role):
             note = "%"
+        elif note == plan.found[role].unit:
+            note = None
         if columns:
             parts.append(f"{role} = {' + '.join(column.name for column in columns)}" + (f" ({note})" if note else ""))
     return "; ".join(parts)

@@ -46,6 +46,8 @@ def header(*names):
         ("crown_ratio", "CR (%)", "%", None),
         ("x", "East_m", "m", None),
         ("x", "Xfield", None, None),
+        ("x", "X_UTM17N_m", "m", None),
+        ("y", "lat_wgs84", None, None),
         ("species", "Espèce", None, None),
         ("status", "État", None, None),
     ],
@@ -161,6 +163,8 @@ def test_one_species_for_the_file(read):
     assert "sp is not used" in read("sp,dbh / acru,10", species="aspen").warned
     with pytest.raises(InputError, match="no species column.*--species NAME"):
         read("dbh,x,y / 10,1,2")
+    with pytest.raises(InputError, match="Column sp of .* is empty"):
+        read("dbh,sp,y / 10,,2")
 
 
 def test_no_diameter_column(read):

@@ -81,6 +81,14 @@ def test_dead_trees_under_another_name(read):
     assert read(table("crown_class", "D", "C", "I")).warned == ""
 
 
+def test_a_name_that_hints_at_a_status(read):
+    assert read(table("Status (L/D)", "L", "D"))["_reason"] == [None, "not alive"]
+    assert '--column "status=tree status code" with --alive' in read(table("tree status code", 1, 2)).warned
+    assert "year_died may mark dead trees (it holds 2011)" in read(table("year_died", "", 2011)).warned
+    assert "dead_flag may mark" in read(table("dead_flag", 0, 1)).warned
+    assert read(table("dead_flag", 0, 0)).warned == ""
+
+
 def test_a_vague_name_is_a_status_only_with_status_codes(read):
     assert read(table("condition", "Good", "Poor", "Dead"))["_reason"] == [None, None, "not alive"]
     assert "cond has no usual status code" in read(table("cond", 1, 2)).warned

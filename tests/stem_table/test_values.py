@@ -154,6 +154,11 @@ def test_duplicate_tags_of_a_large_table_are_estimated(read, monkeypatch):
     assert (about, int(estimate.replace(",", ""))) == ("About", pytest.approx(2000, rel=0.15))
 
 
+def test_several_censuses_are_not_added_up_in_silence(read):
+    assert "year runs from 2010 to 2015" in read("species,dbh,year / oak,10,2010 / oak,11,2015").warned
+    assert read("tag,species,dbh,year / 1,oak,10,2010 / 2,oak,11,2011").warned == ""
+
+
 def test_a_tally_is_not_ignored_in_silence(read):
     assert "count is not used: each row is one stem" in read("species,dbh,count / oak,10,4").warned
 
