@@ -1,9 +1,10 @@
 -- FIADB's values, its evaluations and their samples, whatever types and column set the tables were loaded with.
 -- A `UNION ALL BY NAME` with an empty SELECT supplies the columns that some editions lack.
+-- noqa: disable=ST07
 
 CREATE OR REPLACE TABLE _gistools.inventory_states AS
 SELECT * FROM read_csv(
-    getvariable('_gistools_parameters') || '/inventory_states.csv', header = true, auto_detect = false,
+    getvariable('_gistools_parameters') || '/inventory_states.csv', header = TRUE, auto_detect = FALSE,
     columns = {
         '_statecd': 'INTEGER', '_abbreviation': 'VARCHAR', '_state': 'VARCHAR', '_region_code': 'VARCHAR',
         '_source': 'VARCHAR'
@@ -33,216 +34,258 @@ END;
 -- One row an evaluation. Only one of type EXPVOL has the plots and adjustment factors that suit tree totals.
 -- The default of a state is its latest of those that cover all of it; without one, the latest of its only part.
 CREATE OR REPLACE MACRO _gistools.fia_evaluations(_eval_table, _type_table) AS TABLE
-WITH _read AS (
-    SELECT DISTINCT
-        _gistools.fia_key(_row.cn) AS _eval_cn,
-        _gistools.fia_code(_row.evalid, 'POP_EVAL.EVALID') AS _evalid,
-        _gistools.fia_code(_row.statecd, 'POP_EVAL.STATECD') AS _statecd,
-        _gistools.fia_code(_row.start_invyr, 'POP_EVAL.START_INVYR') AS _start_year,
-        _gistools.fia_code(_row.end_invyr, 'POP_EVAL.END_INVYR') AS _end_year,
-        _gistools.fia_text(_row.location_nm) AS _location,
-        _gistools.fia_text(_row.eval_descr) AS _description,
-        coalesce(upper(_gistools.fia_text(_row.timberland_only)) = 'Y', false) AS _is_timberland_only
-    FROM (
-        SELECT * FROM query_table(_eval_table)
-        UNION ALL BY NAME
-        SELECT null AS start_invyr, null AS location_nm, null AS eval_descr, null AS timberland_only WHERE false
-    ) AS _row
-),
+    WITH _read AS (
+        SELECT DISTINCT
+            _gistools.fia_key(_row.cn) AS _eval_cn,
+            _gistools.fia_code(_row.evalid, 'POP_EVAL.EVALID') AS _evalid,
+            _gistools.fia_code(_row.statecd, 'POP_EVAL.STATECD') AS _statecd,
+            _gistools.fia_code(_row.start_invyr, 'POP_EVAL.START_INVYR') AS _start_year,
+            _gistools.fia_code(_row.end_invyr, 'POP_EVAL.END_INVYR') AS _end_year,
+            _gistools.fia_text(_row.location_nm) AS _location,
+            _gistools.fia_text(_row.eval_descr) AS _description,
+            coalesce(upper(_gistools.fia_text(_row.timberland_only)) = 'Y', FALSE) AS _is_timberland_only
+        FROM (
+            SELECT * FROM query_table(_eval_table)
+            UNION ALL BY NAME
+            SELECT
+                NULL AS start_invyr,
+                NULL AS location_nm,
+                NULL AS eval_descr,
+                NULL AS timberland_only
+            WHERE FALSE
+        ) AS _row
+    ),
 
-_typed AS (
-    SELECT
-        _eval_cn,
-        list_sort(list(DISTINCT _type)) AS _types
-    FROM (
+    _typed AS (
         SELECT
-            _gistools.fia_key(_row.eval_cn) AS _eval_cn,
-            upper(_gistools.fia_text(_row.eval_typ)) AS _type
-        FROM query_table(_type_table) AS _row
+            _eval_cn,
+            list_sort(list(DISTINCT _type)) AS _types
+        FROM (
+            SELECT
+                _gistools.fia_key(_row.eval_cn) AS _eval_cn,
+                upper(_gistools.fia_text(_row.eval_typ)) AS _type
+            FROM query_table(_type_table) AS _row
+        ) AS _listed
+        GROUP BY _eval_cn
+    ),
+
+    _placed AS (
+        SELECT
+            _read.* EXCLUDE (_eval_cn),
+            _types,
+            coalesce(_state, 'State ' || _statecd) AS _state,
+            coalesce(list_contains(_types, 'EXPVOL'), FALSE) AS _is_usable,
+            -- "Texas(EAST)" and "Alaska Coastal" are parts; "West Virginia" is none.
+            nullif(regexp_extract(
+                replace(
+                    lower(coalesce(_location, split_part(_description, ':', 1), '')), lower(coalesce(_state, '')), ' '
+                ),
+                '\b(coastal|interior|central|(north|south|east|west)+(ern)?)\b'
+            ), '') AS _part
+        FROM _read
+        LEFT JOIN _typed USING (_eval_cn)
+        LEFT JOIN _gistools.inventory_states USING (_statecd)
+        WHERE _evalid IS NOT NULL
     )
-    GROUP BY _eval_cn
-),
 
-_placed AS (
     SELECT
-        _read.* EXCLUDE (_eval_cn),
-        _types,
-        coalesce(_state, 'State ' || _statecd) AS _state,
-        coalesce(list_contains(_types, 'EXPVOL'), false) AS _is_usable,
-        -- "Texas(EAST)" and "Alaska Coastal" are parts; "West Virginia" is none.
-        nullif(regexp_extract(
-            replace(lower(coalesce(_location, split_part(_description, ':', 1), '')), lower(coalesce(_state, '')), ' '),
-            '\b(coastal|interior|central|(north|south|east|west)+(ern)?)\b'
-        ), '') AS _part
-    FROM _read
-    LEFT JOIN _typed USING (_eval_cn)
-    LEFT JOIN _gistools.inventory_states USING (_statecd)
-    WHERE _evalid IS NOT NULL
-)
-
-SELECT
-    *,
-    _is_usable
-    AND (_part IS NULL OR count(DISTINCT _part) FILTER (_is_usable) OVER (PARTITION BY _statecd) = 1)
-    AND row_number() OVER (
-        PARTITION BY _statecd ORDER BY _is_usable DESC, _part IS NULL DESC, _end_year DESC NULLS LAST, _evalid DESC
-    ) = 1 AS _is_default
-FROM _placed;
+        *,
+        _is_usable
+        AND (_part IS NULL OR count(DISTINCT _part) FILTER (_is_usable) OVER (PARTITION BY _statecd) = 1)
+        AND row_number() OVER (
+            PARTITION BY _statecd ORDER BY _is_usable DESC, _part IS NULL DESC, _end_year DESC NULLS LAST, _evalid DESC
+        ) = 1 AS _is_default
+    FROM _placed;
 
 -- The evaluations named in the list `_evalids`, and with `_with_defaults` the default of every other state.
 CREATE OR REPLACE MACRO _gistools.fia_chosen(_evaluations_table, _evalids, _with_defaults) AS TABLE
-WITH _states AS (
-    SELECT
-        _statecd,
-        any_value(_state) AS _name,
-        list(DISTINCT _evalid ORDER BY _evalid) FILTER (list_contains(_evalids, _evalid)) AS _named,
-        max(_evalid) FILTER (_is_default) AS _default,
-        list(DISTINCT _evalid ORDER BY _evalid) FILTER (_is_usable) AS _usable
-    FROM query_table(_evaluations_table)
-    GROUP BY _statecd
-),
+    WITH _states AS (
+        SELECT
+            _statecd,
+            any_value(_state) AS _name,
+            list(DISTINCT _evalid ORDER BY _evalid) FILTER (list_contains(_evalids, _evalid)) AS _named,
+            max(_evalid) FILTER (_is_default) AS _default,
+            list(DISTINCT _evalid ORDER BY _evalid) FILTER (_is_usable) AS _usable
+        FROM query_table(_evaluations_table)
+        GROUP BY _statecd
+    ),
 
-_everywhere AS (
-    SELECT coalesce(list_sort(flatten(list(_usable))), []) AS _all_usable FROM _states
-),
+    _everywhere AS (
+        SELECT coalesce(list_sort(flatten(list(_usable))), []) AS _all_usable FROM _states
+    ),
 
-_picked AS (
-    SELECT
-        CASE
-            WHEN NOT list_has_all(_all_usable, _evalids) THEN error(format(
-                'There is no evaluation {} of type EXPVOL. Choose --evalid from: {}.',
-                list_filter(_evalids, lambda _id: NOT list_contains(_all_usable, _id))[1],
-                array_to_string(coalesce(
-                    nullif(list_filter(_all_usable, lambda _id: list_contains(
-                        list_transform(_evalids, lambda _asked: _asked // 10000), _id // 10000
-                    )), []),
-                    _all_usable
-                ), ', ')
-            ))
-            WHEN _statecd IS NULL THEN error('POP_EVAL has no evaluation with a STATECD. Use the table as published.')
-            WHEN len(_all_usable) > len(list_distinct(_all_usable))
-                THEN error('Two states of POP_EVAL share an EVALID. Use the tables as published.')
-            WHEN len(_named) > 1 THEN error(format(
-                '--evalid names {} twice: {}. Give one evaluation a state.', _name, array_to_string(_named, ', ')
-            ))
-            WHEN _named IS NOT NULL THEN _named[1]
-            WHEN NOT _with_defaults THEN null
-            WHEN _usable IS NULL THEN error(format('{} has no evaluation of type EXPVOL in POP_EVAL_TYP.', _name))
-            WHEN _default IS NULL THEN error(format(
-                'No evaluation covers the whole of {}. Choose a part with --evalid: {}.',
-                _name, array_to_string(_usable, ', ')
-            ))
-            ELSE _default
-        END AS _picked_evalid
-    FROM _everywhere
-    LEFT JOIN _states ON true
-)
+    _picked AS (
+        SELECT
+            CASE
+                WHEN NOT list_has_all(_all_usable, _evalids)
+                    THEN
+                        error(format(
+                            'There is no evaluation {} of type EXPVOL. Choose --evalid from: {}.',
+                            list_filter(_evalids, lambda _id: NOT list_contains(_all_usable, _id))[1],
+                            array_to_string(coalesce(
+                                nullif(list_filter(_all_usable, lambda _id: list_contains(
+                                    list_transform(_evalids, lambda _asked: _asked // 10000), _id // 10000
+                                )), []),
+                                _all_usable
+                            ), ', ')
+                        ))
+                WHEN
+                    _statecd IS NULL
+                    THEN error('POP_EVAL has no evaluation with a STATECD. Use the table as published.')
+                WHEN len(_all_usable) > len(list_distinct(_all_usable))
+                    THEN error('Two states of POP_EVAL share an EVALID. Use the tables as published.')
+                WHEN len(_named) > 1
+                    THEN
+                        error(format(
+                            '--evalid names {} twice: {}. Give one evaluation a state.',
+                            _name,
+                            array_to_string(_named, ', ')
+                        ))
+                WHEN _named IS NOT NULL THEN _named[1]
+                WHEN NOT _with_defaults THEN NULL
+                WHEN _usable IS NULL THEN error(format('{} has no evaluation of type EXPVOL in POP_EVAL_TYP.', _name))
+                WHEN _default IS NULL
+                    THEN
+                        error(format(
+                            'No evaluation covers the whole of {}. Choose a part with --evalid: {}.',
+                            _name, array_to_string(_usable, ', ')
+                        ))
+                ELSE _default
+            END AS _picked_evalid
+        FROM _everywhere
+        LEFT JOIN _states ON TRUE
+    )
 
-SELECT DISTINCT ON (_evalid) * FROM query_table(_evaluations_table)
-WHERE _evalid IN (SELECT _picked_evalid FROM _picked);
+    SELECT DISTINCT ON (_evalid) * FROM query_table(_evaluations_table)
+    WHERE _evalid IN (SELECT _picked_evalid FROM _picked);
 
 -- Some copies of FIADB repeat the rows of the POP tables, hence DISTINCT.
 CREATE OR REPLACE MACRO _gistools.fia_assignments(_chosen_table, _assignment_table) AS TABLE
-SELECT DISTINCT
-    _gistools.fia_code(_row.evalid, 'POP_PLOT_STRATUM_ASSGN.EVALID') AS _evalid,
-    _gistools.fia_key(_row.plt_cn) AS _plot,
-    _gistools.fia_key(_row.stratum_cn) AS _stratum
-FROM query_table(_assignment_table) AS _row
-WHERE try_cast(_row.evalid AS DOUBLE) IN (SELECT _chosen._evalid FROM query_table(_chosen_table) AS _chosen);
+    SELECT DISTINCT
+        _gistools.fia_code(_row.evalid, 'POP_PLOT_STRATUM_ASSGN.EVALID') AS _evalid,
+        _gistools.fia_key(_row.plt_cn) AS _plot,
+        _gistools.fia_key(_row.stratum_cn) AS _stratum
+    FROM query_table(_assignment_table) AS _row
+    WHERE try_cast(_row.evalid AS DOUBLE) IN (SELECT _chosen._evalid FROM query_table(_chosen_table) AS _chosen);
 
 CREATE OR REPLACE MACRO _gistools.fia_strata(_chosen_table, _assigned_table, _stratum_table, _unit_table) AS TABLE
-WITH _read AS (
-    SELECT DISTINCT
-        _gistools.fia_code(_row.evalid, 'POP_STRATUM.EVALID') AS _evalid,
-        _gistools.fia_key(_row.cn) AS _stratum,
-        _gistools.fia_key(_row.estn_unit_cn) AS _unit,
-        _gistools.fia_number(_row.p1pointcnt, 'POP_STRATUM.P1POINTCNT') AS _p1_points,
-        _gistools.fia_code(_row.p2pointcnt, 'POP_STRATUM.P2POINTCNT') AS _n_plots_stated,
-        _gistools.fia_number(_row.expns, 'POP_STRATUM.EXPNS') AS _expns,
-        _gistools.fia_number(_row.adj_factor_micr, 'POP_STRATUM.ADJ_FACTOR_MICR') AS _adjust_micr,
-        _gistools.fia_number(_row.adj_factor_subp, 'POP_STRATUM.ADJ_FACTOR_SUBP') AS _adjust_subp,
-        _gistools.fia_number(_row.adj_factor_macr, 'POP_STRATUM.ADJ_FACTOR_MACR') AS _adjust_macr
-    FROM (
-        SELECT * FROM query_table(_stratum_table)
-        UNION ALL BY NAME
-        SELECT null AS p2pointcnt, null AS adj_factor_macr WHERE false
-    ) AS _row
-    WHERE try_cast(_row.evalid AS DOUBLE) IN (SELECT _chosen._evalid FROM query_table(_chosen_table) AS _chosen)
-),
+    WITH _read AS (
+        SELECT DISTINCT
+            _gistools.fia_code(_row.evalid, 'POP_STRATUM.EVALID') AS _evalid,
+            _gistools.fia_key(_row.cn) AS _stratum,
+            _gistools.fia_key(_row.estn_unit_cn) AS _unit,
+            _gistools.fia_number(_row.p1pointcnt, 'POP_STRATUM.P1POINTCNT') AS _p1_points,
+            _gistools.fia_code(_row.p2pointcnt, 'POP_STRATUM.P2POINTCNT') AS _n_plots_stated,
+            _gistools.fia_number(_row.expns, 'POP_STRATUM.EXPNS') AS _expns,
+            _gistools.fia_number(_row.adj_factor_micr, 'POP_STRATUM.ADJ_FACTOR_MICR') AS _adjust_micr,
+            _gistools.fia_number(_row.adj_factor_subp, 'POP_STRATUM.ADJ_FACTOR_SUBP') AS _adjust_subp,
+            _gistools.fia_number(_row.adj_factor_macr, 'POP_STRATUM.ADJ_FACTOR_MACR') AS _adjust_macr
+        FROM (
+            SELECT * FROM query_table(_stratum_table)
+            UNION ALL BY NAME
+            SELECT
+                NULL AS p2pointcnt,
+                NULL AS adj_factor_macr
+            WHERE FALSE
+        ) AS _row
+        WHERE try_cast(_row.evalid AS DOUBLE) IN (SELECT _chosen._evalid FROM query_table(_chosen_table) AS _chosen)
+    ),
 
-_units AS (
-    SELECT DISTINCT
-        _gistools.fia_code(_row.evalid, 'POP_ESTN_UNIT.EVALID') AS _evalid,
-        _gistools.fia_key(_row.cn) AS _unit,
-        _gistools.fia_number(_row.area_used, 'POP_ESTN_UNIT.AREA_USED') AS _unit_acres
-    FROM query_table(_unit_table) AS _row
-),
+    _units AS (
+        SELECT DISTINCT
+            _gistools.fia_code(_row.evalid, 'POP_ESTN_UNIT.EVALID') AS _evalid,
+            _gistools.fia_key(_row.cn) AS _unit,
+            _gistools.fia_number(_row.area_used, 'POP_ESTN_UNIT.AREA_USED') AS _unit_acres
+        FROM query_table(_unit_table) AS _row
+    ),
 
-_counts AS (
-    SELECT _evalid, _stratum, count(*) AS _n_assigned FROM query_table(_assigned_table) GROUP BY ALL
-)
+    _counts AS (
+        SELECT
+            _evalid,
+            _stratum,
+            count(*) AS _n_assigned
+        FROM query_table(_assigned_table)
+        GROUP BY ALL
+    )
 
-SELECT
-    * EXCLUDE (_n_assigned),
-    coalesce(_n_assigned, 0) AS _n_plots
-FROM _read
-LEFT JOIN _units USING (_evalid, _unit)
-FULL JOIN _counts USING (_evalid, _stratum)
-QUALIFY CASE
-    WHEN count(*) OVER (PARTITION BY _evalid, _stratum) > 1
-        THEN error(format('POP_STRATUM or POP_ESTN_UNIT gives stratum {} twice, with different values.', _stratum))
-    WHEN _n_assigned > 0 AND _expns + _p1_points + _adjust_subp IS NULL THEN error(format(
-        'POP_STRATUM lacks stratum {} of evaluation {}, or its EXPNS, P1POINTCNT or ADJ_FACTOR_SUBP. '
-        || 'Take all tables from one download.', _stratum, _evalid
-    ))
-    WHEN _n_assigned > 0 AND _unit_acres IS NULL THEN error(format(
-        'POP_ESTN_UNIT lacks unit {} of evaluation {}, or its AREA_USED. Take all tables from one download.',
-        _unit, _evalid
-    ))
-    ELSE true
-END;
+    SELECT
+        * EXCLUDE (_n_assigned),
+        coalesce(_n_assigned, 0) AS _n_plots
+    FROM _read
+    LEFT JOIN _units USING (_evalid, _unit)
+    FULL JOIN _counts USING (_evalid, _stratum)
+    QUALIFY CASE
+        WHEN count(*) OVER (PARTITION BY _evalid, _stratum) > 1
+            THEN error(format('POP_STRATUM or POP_ESTN_UNIT gives stratum {} twice, with different values.', _stratum))
+        WHEN _n_assigned > 0 AND _expns + _p1_points + _adjust_subp IS NULL
+            THEN
+                error(format(
+                    'POP_STRATUM lacks stratum {} of evaluation {}, or its EXPNS, P1POINTCNT or ADJ_FACTOR_SUBP. '
+                    || 'Take all tables from one download.', _stratum, _evalid
+                ))
+        WHEN _n_assigned > 0 AND _unit_acres IS NULL
+            THEN
+                error(format(
+                    'POP_ESTN_UNIT lacks unit {} of evaluation {}, or its AREA_USED. '
+                    || 'Take all tables from one download.',
+                    _unit, _evalid
+                ))
+        ELSE TRUE
+    END;
 
 -- Every plot of the chosen evaluations, forested or not.
 CREATE OR REPLACE MACRO _gistools.fia_plots(_chosen_table, _assigned_table, _plot_table) AS TABLE
-WITH _read AS (
-    SELECT
-        _gistools.fia_key(_row.cn) AS _plot,
-        _gistools.fia_code(_row.countycd, 'PLOT.COUNTYCD') AS _countycd,
-        _gistools.fia_code(_row.plot, 'PLOT.PLOT') AS _plot_number,
-        _gistools.fia_code(_row.invyr, 'PLOT.INVYR') AS _invyr,
-        _gistools.fia_code(_row.plot_status_cd, 'PLOT.PLOT_STATUS_CD') = 1 AS _has_forest,
-        _gistools.fia_number(_row.lon, 'PLOT.LON') AS _lon,
-        _gistools.fia_number(_row.lat, 'PLOT.LAT') AS _lat,
-        _gistools.fia_number(_row.elev, 'PLOT.ELEV') AS _elevation_ft,
-        nullif(_gistools.fia_number(_row.macro_breakpoint_dia, 'PLOT.MACRO_BREAKPOINT_DIA'), 0) AS _macro_dia_in,
-        true AS _is_found
-    FROM (
-        SELECT * FROM query_table(_plot_table)
-        UNION ALL BY NAME
+    WITH _read AS (
         SELECT
-            null AS plot, null AS invyr, null AS plot_status_cd, null AS lon, null AS lat, null AS elev,
-            null AS macro_breakpoint_dia
-        WHERE false
-    ) AS _row
-)
+            _gistools.fia_key(_row.cn) AS _plot,
+            _gistools.fia_code(_row.countycd, 'PLOT.COUNTYCD') AS _countycd,
+            _gistools.fia_code(_row.plot, 'PLOT.PLOT') AS _plot_number,
+            _gistools.fia_code(_row.invyr, 'PLOT.INVYR') AS _invyr,
+            _gistools.fia_code(_row.plot_status_cd, 'PLOT.PLOT_STATUS_CD') = 1 AS _has_forest,
+            _gistools.fia_number(_row.lon, 'PLOT.LON') AS _lon,
+            _gistools.fia_number(_row.lat, 'PLOT.LAT') AS _lat,
+            _gistools.fia_number(_row.elev, 'PLOT.ELEV') AS _elevation_ft,
+            nullif(_gistools.fia_number(_row.macro_breakpoint_dia, 'PLOT.MACRO_BREAKPOINT_DIA'), 0) AS _macro_dia_in,
+            TRUE AS _is_found
+        FROM (
+            SELECT * FROM query_table(_plot_table)
+            UNION ALL BY NAME
+            SELECT
+                NULL AS plot,
+                NULL AS invyr,
+                NULL AS plot_status_cd,
+                NULL AS lon,
+                NULL AS lat,
+                NULL AS elev,
+                NULL AS macro_breakpoint_dia
+            WHERE FALSE
+        ) AS _row
+    )
 
-SELECT
-    _evalid,
-    _statecd,
-    _part,
-    _stratum,
-    _read.* EXCLUDE (_is_found)
-FROM query_table(_chosen_table)
-LEFT JOIN query_table(_assigned_table) AS _assigned USING (_evalid)
-LEFT JOIN _read USING (_plot)
-QUALIFY CASE
-    WHEN _stratum IS NULL
-        THEN error(format('POP_PLOT_STRATUM_ASSGN has no plots of evaluation {}. Choose another --evalid.', _evalid))
-    WHEN _is_found IS NULL THEN error(format(
-        'PLOT lacks plot {} of evaluation {}. Take all tables, whole, from one download.', _assigned._plot, _evalid
-    ))
-    WHEN count(*) OVER (PARTITION BY _evalid, _assigned._plot) > 1 THEN error(format(
-        'Plot {} occurs twice in PLOT or in evaluation {}. Load each state once.', _assigned._plot, _evalid
-    ))
-    ELSE true
-END;
+    SELECT
+        _evalid,
+        _statecd,
+        _part,
+        _stratum,
+        _read.* EXCLUDE (_is_found)
+    FROM query_table(_chosen_table)
+    LEFT JOIN query_table(_assigned_table) AS _assigned USING (_evalid)
+    LEFT JOIN _read USING (_plot)
+    QUALIFY CASE
+        WHEN _stratum IS NULL
+            THEN
+                error(format('POP_PLOT_STRATUM_ASSGN has no plots of evaluation {}. Choose another --evalid.', _evalid))
+        WHEN _is_found IS NULL
+            THEN
+                error(format(
+                    'PLOT lacks plot {} of evaluation {}. Take all tables, whole, from one download.',
+                    _assigned._plot,
+                    _evalid
+                ))
+        WHEN count(*) OVER (PARTITION BY _evalid, _assigned._plot) > 1
+            THEN
+                error(format(
+                    'Plot {} occurs twice in PLOT or in evaluation {}. Load each state once.', _assigned._plot, _evalid
+                ))
+        ELSE TRUE
+    END;
