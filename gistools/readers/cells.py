@@ -11,6 +11,8 @@ from gistools.readers.header import Header
 from gistools.readers.notation import trimmed_sql
 from gistools.readers.table import Column
 
+# These mean a total only in the last two rows.
+_ALSO_SPECIES_CODES = "('SUM', 'sum', 'MEAN', 'mean')"
 _OTHER_HEADER = "start another table"
 _TOTAL = (
     r"(?i)((grand|sub|sous|plot|stand)[- ]?)?(totals?|totaux|sum|somme|mean|average|moyenne)"
@@ -82,8 +84,10 @@ def _remove_other_rows(request: Request, cells: str, columns: list[str], header:
     kinds = {
         "repeat the header": " AND ".join(f"lower({sql}) = lower({literal(name)})" for sql, name in named),
         _OTHER_HEADER: " AND ".join(f"lower({sql}) IN ({all_names})" for sql, _ in named[:2]),
-        "are comments": f"prefix(_c0, '#') AND (regexp_matches(_c0, '^#+ +[^0-9]') OR {_alone(columns)})",
-        "hold totals or means": f"{first} >= 'A' AND regexp_full_match({first}, {literal(_TOTAL)})",
+        "are comments": f"prefix(_c0, '#') AND (regexp_matches(_c0, '^#+ +[^0-9]') OR {_alone(columns)}) "
+        "OR prefix(_c0, '```')",
+        "hold totals or means": f"{first} >= 'A' AND regexp_full_match({first}, {literal(_TOTAL)}) "
+        f"AND ({first} NOT IN {_ALSO_SPECIES_CODES} OR rowid >= (SELECT max(rowid) - 1 FROM {cells}))",
     }
     if any(header.units):
         stated = [(sql, unit) for sql, unit in zip(columns, header.units, strict=False) if unit]

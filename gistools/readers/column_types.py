@@ -47,10 +47,10 @@ def with_numbers(workspace: Workspace, draft: Draft, delimiter: str | None = Non
 
 def _forms(workspace: Workspace, relation: str, columns: list[Column]) -> dict[Column, Form]:
     found = {}
-    is_small = workspace.value(f"SELECT count(*) FROM {relation}") <= _MOST_ROWS_TO_SIFT
+    distinct = "DISTINCT" if workspace.value(f"SELECT count(*) FROM {relation}") <= _MOST_ROWS_TO_SIFT else ""
     for start in range(0, len(columns), _COLUMNS_AT_ONCE):
         values = " UNION ALL ".join(
-            f"SELECT {index} AS _index, _text FROM (SELECT {'DISTINCT' * is_small} {column.sql} AS _text FROM {relation})"
+            f"SELECT {index} AS _index, _text FROM (SELECT {distinct} {column.sql} AS _text FROM {relation})"
             for index, column in enumerate(columns[start : start + _COLUMNS_AT_ONCE], start)
         )
         padded = f"(suffix(_text, '0') AND regexp_matches(_text, '[.,][0-9]*[1-9]0+$'))::INT * {Form.PADDED.value}"

@@ -9,6 +9,7 @@ from gistools.errors import AssumptionWarning, InputError
 from gistools.readers.draft import Request
 
 _BLOCK_BYTES = 1 << 22
+_NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -69,38 +70,44 @@ def _is_utf8(path: Path) -> bool:
     return True
 
 
-def _lines(path: Path) -> Iterator[tuple[bytes, str | None]]:
-    """Each line, with its text if it is UTF-8: files that were joined can be in two encodings."""
-    with path.open(encoding="latin-1", newline="") as file:
-        for line in file:
-            data = line.encode("latin-1")
-            try:
-                yield data, data.decode()
-            except UnicodeDecodeError:
-                yield data, None
+def _lines(path: Path) -> Iterator[str]:
+    """As UTF-8, with any other byte as a surrogate: files that were joined or edited can be in two encodings."""
+    with path.open(encoding="utf-8", errors="surrogateescape", newline="") as file:
+        yield from file
 
 
 def _legacy_lines(request: Request, path: Path) -> Iterator[str]:
-    words: set[bytes] = set()
-    for data, text in _lines(path):
-        if text is None and len(words) < 10_000:
-            words.update(word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data) if not word.isascii())
-    encoding, name = _code_page(b" ".join(sorted(words)))
-    example = max(sorted(words), key=len).decode(encoding, "replace")[:40]
+    words: set[str] = set()
+    for line in _lines(path):
+        if not line.isascii() and len(words) < 10_000:
+            words.update(filter(_NOT_UTF8.search, re.findall(r"[A-Za-z\x80-\U0010ffff]+", line)))
+    encoding, name = _code_page(b" ".join(_bytes(run) for word in words for run in _NOT_UTF8.findall(word)), words)
+
+    def decoded(text: str) -> str:
+        if encoding == "cp1251":
+            # Two Cyrillic letters can pass for one UTF-8 character.
+            return _bytes(text).decode(encoding, "replace")
+        return _NOT_UTF8.sub(lambda run: _bytes(run[0]).decode(encoding, "replace"), text)
+
+    example = decoded(max(sorted(words), key=len))[:40]
     request.warn(
         f'{request.label} is not UTF-8 and was read as {name}. If "{example}" looks wrong, save it as CSV UTF-8.',
         AssumptionWarning,
     )
-    for data, text in _lines(path):
-        yield data.decode(encoding, "replace") if text is None else text
+    yield from map(decoded, _lines(path))
 
 
-def _code_page(words: bytes) -> tuple[str, str]:
-    if sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", words))) > len(words) / 2:
+def _bytes(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
+
+
+def _code_page(letters: bytes, words: set[str]) -> tuple[str, str]:
+    """From the bytes that are not UTF-8, and the words that they are in."""
+    if sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", letters))) > sum(map(len, words)) / 2:
         return "cp1251", "Windows-1251"
 
     def n_usual_letters(encoding: str) -> int:
-        return sum(letter in _CODE_PAGES[encoding][1] for letter in words.decode(encoding, "replace"))
+        return sum(letter in _CODE_PAGES[encoding][1] for letter in letters.decode(encoding, "replace"))
 
     best = max(_CODE_PAGES, key=n_usual_letters)
     return best, _CODE_PAGES[best][0]

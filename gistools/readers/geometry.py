@@ -60,6 +60,9 @@ def _parse(request: Request, draft: Draft, column: Column) -> tuple[str, str | N
     if column.type.startswith("GEOMETRY"):
         crs = re.fullmatch(r"GEOMETRY\('(.*)'\)", column.type, re.DOTALL)
         return f"{sql}::GEOMETRY", crs[1].replace("''", "'") if crs else None
+    if column.type.startswith("STRUCT(x DOUBLE, y DOUBLE"):
+        # GeoArrow's points.
+        return f"CASE WHEN isfinite({sql}.x) THEN ST_Point({sql}.x, {sql}.y) END", None
     if column.type not in ("BLOB", "VARCHAR"):
         return None
     is_given = f"{sql} IS NOT NULL" if column.type == "BLOB" else f"NOT {missing_sql(sql)}"

@@ -1,5 +1,7 @@
 """Map layers through GDAL: GeoPackage, Shapefile, GeoJSON, FlatGeobuf, File Geodatabase, SpatiaLite, KML."""
 
+import re
+import shutil
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -8,11 +10,13 @@ import pyarrow as pa
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from gistools.errors import InputError
+from gistools.errors import AssumptionWarning, InputError
 from gistools.readers.draft import Draft, Request
 from gistools.readers.frames import draft_of_arrow
 from gistools.readers.geometry import tidy_crs, with_geometry
+from gistools.readers.paths import files_of
 
+_IN_URLS = "[!;?]"
 _NOT_DATA = {"layer_styles", "qgis_projects"}
 _GEOMETRY = "_gistools_geometry"
 
@@ -22,9 +26,26 @@ def read(request: Request, path: Path) -> Draft:
         with warnings.catch_warnings():
             # GDAL remarks on a file's name and version, and on dropping M values.
             warnings.simplefilter("ignore")
-            return _read(request, path.absolute())
+            return _read(request, _plainly_named(request, path.absolute()))
     except (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeError) as error:
         raise request.damaged("a map layer", error) from error
+
+
+def _plainly_named(request: Request, path: Path) -> Path:
+    """The file, or a copy where pyogrio would take its path for a URL, or GDAL its name for another format."""
+    is_misnamed = path.suffix.lower() in (".csv", ".tsv", ".txt", ".zip", ".xlsx", ".parquet")
+    if not is_misnamed and not re.search(_IN_URLS, str(path)):
+        return path
+    folder = request.workspace.scratch / request.workspace.name("layer")
+    folder.mkdir()
+    stem = re.sub(_IN_URLS, "_", path.stem)
+    if path.is_dir():
+        return Path(shutil.copytree(path, folder / f"{stem}.gdb"))
+    if is_misnamed:
+        return Path(shutil.copyfile(path, folder / stem))
+    for file in files_of(path):
+        shutil.copyfile(file, folder / (stem + file.suffix))
+    return folder / (stem + path.suffix)
 
 
 def _read(request: Request, path: Path) -> Draft:
@@ -41,6 +62,9 @@ def _read(request: Request, path: Path) -> Draft:
     # A GeoPackage's key is a column like any other where the user chose it, as for tags.
     has_own_key = info["fid_column"].lower() not in ("", "fid", "ogc_fid", "objectid", *map(str.lower, info["fields"]))
     meta, table = pyogrio.read_arrow(path, layer=layer, return_fids=has_own_key)
+    if info["driver"] == "ESRI Shapefile" and not _is_utf8(table):
+        request.warn(f"{request.label} states no encoding, and was read as Windows-1252.", AssumptionWarning)
+        meta, table = pyogrio.read_arrow(path, layer=layer, encoding="cp1252")
     if table.num_rows < info["features"] and info["driver"] != "ESRI Shapefile":
         raise request.damaged("a map layer", f"{table.num_rows:,} of its {info['features']:,} features are there")
     geometry = (meta["geometry_name"] or "wkb_geometry") if meta["geometry_type"] else None
@@ -61,6 +85,14 @@ def _read(request: Request, path: Path) -> Draft:
     if info["driver"].startswith("GeoJSON") and draft.crs in ("EPSG:4326", "EPSG:4979"):
         draft.crs = "EPSG:4326" if _could_be_degrees(request, draft) else None
     return draft
+
+
+def _is_utf8(table: pa.Table) -> bool:
+    try:
+        table.validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def _check_shapefile(request: Request, path: Path) -> None:

@@ -69,6 +69,10 @@ def test_a_code_page_is_named_in_a_warning(read_text, encoding, word, name):
     assert f'read as {name}. If "' in read.warnings[0]
 
 
+def test_one_stray_byte_among_utf8(read_text):
+    assert read_text("species,dbh\nfrêne-".encode() + b"\xe9rable\0,1\n").rows == [("frêne-érable", 1)]
+
+
 def test_the_encoding_is_decided_on_the_whole_file(read_text):
     start = ("species,dbh,note\nhêtre,1,\n" + f"pin,2,{'x' * 1000}\n" * 5000).encode()
     species = read_text(start + "érable,3,\n".encode("cp1252")).texts("species")
@@ -115,6 +119,7 @@ def test_row_names_written_by_r(read_text):
     [
         ("tag,species,dbh\n", "repeat the header"),
         ("Total,,42.5\n", "hold totals or means"),
+        ("SUM,,42.5\n", "hold totals or means"),
         (",Mean:,21.25\n", "hold totals or means"),
         ("# checked, twice, in May, by us\n", "are comments"),
         ("\nSource: field sheets of 2019\n", "are notes below the table"),
@@ -127,8 +132,8 @@ def test_rows_that_are_no_data_are_left_out_aloud(read_text, extra, warning):
 
 
 def test_rows_that_only_look_like_no_data_are_kept(read_text):
-    read = read_text("tag,species,dbh\n#12,Totara,5\n,Sumac,6\nAcer rubrum,,\n")
-    assert (read.table.n_rows, read.warnings) == (3, [])
+    read = read_text("tag,species,dbh\n,SUM,4\n#12,Totara,5\n,Sumac,6\nAcer rubrum,,\n")
+    assert (read.table.n_rows, read.warnings) == (4, [])
 
 
 def test_a_second_table_with_its_columns_in_another_order_is_refused(read_text):

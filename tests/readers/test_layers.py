@@ -46,6 +46,30 @@ def test_map_formats_keep_the_crs_or_its_absence_and_drop_z(read, tmp_path, suff
     assert (found.names, found.rows, found.shapes, found.table.crs) == (["tag", "dbh"], ROWS, POINTS, crs)
 
 
+def test_geoparquet_with_geoarrow_points(read, tmp_path):
+    trees().to_parquet(tmp_path / "a.parquet", geometry_encoding="geoarrow")
+    found = read(tmp_path / "a.parquet")
+    assert (found.rows, found.shapes, found.table.crs) == (ROWS, POINTS, "EPSG:26917")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_shapefile_that_states_no_encoding(read, tmp_path, encoding):
+    trees().assign(tag="érable").to_file(tmp_path / "a.shp", encoding=encoding)
+    (tmp_path / "a.cpg").unlink()
+    assert read(tmp_path / "a.shp").texts("tag") == ["érable"] * 2
+
+
+@pytest.mark.parametrize("name", ["a!b.gpkg", "a;b?c=1.gpkg", "a#1.gpkg", "stems.csv"])
+def test_the_name_of_a_map_file_is_only_text(read, tmp_path, name):
+    assert read(save(trees(), tmp_path / "a.gpkg").rename(tmp_path / name)).rows == ROWS
+
+
+def test_geojson_with_words_among_its_numbers(read_text):
+    features = [{"type": "Feature", "properties": {"dbh": dbh}, "geometry": None} for dbh in (12.5, "NA", "30")]
+    found = read_text(json.dumps({"type": "FeatureCollection", "features": features}), "stems.geojson")
+    assert (found.numbers("dbh"), found.texts("dbh")[1]) == ([12.5, None, 30], None)
+
+
 def test_geojson_in_degrees(read_text):
     feature = {"type": "Feature", "properties": {"dbh": 1}, "geometry": {"type": "Point", "coordinates": [-78, 38]}}
     found = read_text(json.dumps({"type": "FeatureCollection", "features": [feature]}), "stems.json")

@@ -47,6 +47,10 @@ def test_minus_999_is_a_value_within_the_range_of_its_column(column, others, exp
     assert column("-999", *others).numbers("value")[0] == expected
 
 
+def test_an_accent_is_the_same_however_it_is_stored(column):
+    assert column("Pr\u00e9", "Pre\u0301").texts("value") == ["Pr\u00e9"] * 2
+
+
 def test_a_plot_called_na(column):
     assert column("NA", "NB", name="plot").texts("plot") == ["NA", "NB"]
     assert column("NA", "B2", name="plot").texts("plot") == [None, "B2"]
