@@ -28,7 +28,7 @@ CREATE OR REPLACE MACRO _gistools.fia_code(_value, _column) AS _gistools.fia_num
 CREATE OR REPLACE MACRO _gistools.fia_key(_value) AS CASE
     WHEN contains(_value::VARCHAR, '+') AND regexp_full_match(_value::VARCHAR, '\d\.\d{1,6}[eE]\+1\d')
         THEN error(format('The CN key {} has lost digits, as in a spreadsheet. Use the tables as published.', _value))
-    ELSE coalesce(try_cast(_value::VARCHAR AS BIGINT)::VARCHAR, _gistools.fia_text(_value))
+    ELSE coalesce(try_cast(replace(_value::VARCHAR, ',', '') AS BIGINT)::VARCHAR, _gistools.fia_text(_value))
 END;
 
 -- One row an evaluation. Only one of type EXPVOL has the plots and adjustment factors that suit tree totals.

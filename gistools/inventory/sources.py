@@ -85,7 +85,6 @@ def find_datasets(sources: Any) -> list[Dataset]:
             loose += files
             continue
         found = _group(files, str(path))
-        # A folder of tables may also hold an earlier result, which is a database too.
         found += [Dataset(str(file), str(path), database=file) for file in files if _is_database(file, path)]
         if not found and (path.is_dir() or not (_is_fiadb_table(path.name) and len(named) > 1)):
             raise InputError(
@@ -115,7 +114,9 @@ def _is_fiadb_table(name: str) -> bool:
 def _is_database(file: File, named: Path) -> bool:
     if file.member:
         return file.name.lower().endswith(_DATABASE_SUFFIXES)
-    return (file.path == named or "fiadb" in file.name.lower()) and database_kind(file.path) is not None
+    # A folder may also hold earlier results, which are databases too. DataMart's is SQLite_FIADB_RI.db.
+    is_meant = file.path == named or re.fullmatch(r".*fiadb.*\.db", file.name, re.IGNORECASE)
+    return bool(is_meant) and database_kind(file.path) is not None
 
 
 def _files_in_folder(folder: Path) -> list[File]:

@@ -121,7 +121,7 @@ class Tables:
     def _select(self, table: str, source: _Source, wanted: Wanted, statecd: int | None) -> str:
         has = set(source.columns) | ({"DRYBIO_AG"} if set(BIOMASS_PARTS) <= set(source.columns) else set())
         if missing := [name for name in wanted.needed if name not in has]:
-            cures = " ".join(CURES[name] for name in missing if name in CURES) or "Use the table as published."
+            cures = " ".join(dict.fromkeys(CURES.get(name, "Use the table as published.") for name in missing))
             raise InputError(f"The {table} table of {self._dataset.label} has no column {listing(missing)}. {cures}")
         picked = [f"{source.columns[name]} AS {identifier(name)}" for name in wanted.names if name in source.columns]
         select = f"SELECT {', '.join(picked)} FROM {source.relation}"

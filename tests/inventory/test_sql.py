@@ -62,6 +62,7 @@ def test_float_keys_repeated_population_rows_and_hostile_columns(ask, inventory,
         row.update(PLT_CN=f"{float(row['PLT_CN']):.15e}", baseline="x", evalid="1", factors="y", mat="z")
     for row in tables["COND"]:
         row["PLT_CN"] += ".0"
+    tables["PLOT"][0]["CN"] = f"{int(tables['PLOT'][0]['CN']):,}"
     tables["POP_STRATUM"] *= 2
     tables["POP_PLOT_STRATUM_ASSGN"] *= 2
     assert ask(tables)[0]["bgc_base_tg"] == approx(440_000 * tg_per_lb)
