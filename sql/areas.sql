@@ -23,7 +23,7 @@ END;
 -- No plot is a few centimetres wide, and none under a metre is measured to a tenth of a millimetre.
 CREATE OR REPLACE MACRO _gistools.looks_like_degrees(_box) AS
 _box.xmin >= -180 AND _box.xmax <= 360 AND _box.ymin >= -90 AND _box.ymax <= 90
-AND greatest(_box.xmax - _box.xmin, _box.ymax - _box.ymin) 
+AND greatest(_box.xmax - _box.xmin, _box.ymax - _box.ymin)
 BETWEEN 1e-12 AND if(abs(_box.xmin - round(_box.xmin, 3)) > 1e-9, 1e0, 5e-2);
 
 CREATE OR REPLACE MACRO _gistools.degrees_error() AS error(
@@ -32,21 +32,21 @@ CREATE OR REPLACE MACRO _gistools.degrees_error() AS error(
 
 -- Adds `_area_m2` to polygons that have `_shape` and `_crs`.
 CREATE OR REPLACE MACRO _gistools.with_areas(_shapes) AS TABLE
-WITH _measured AS (
-    SELECT
-        *,
-        st_area(_shape) AS _map_area,
-        _gistools.ground_m2(_shape, _crs) AS _ground_m2
-    FROM query_table(_shapes)
-)
+    WITH _measured AS (
+        SELECT
+            *,
+            st_area(_shape) AS _map_area,
+            _gistools.ground_m2(_shape, _crs) AS _ground_m2
+        FROM query_table(_shapes)
+    )
 
-SELECT
-    * EXCLUDE (_map_area, _ground_m2),
-    CASE
-        WHEN _map_area = 0 THEN 0e0
-        ELSE coalesce(_map_area * _gistools.nominal_square_m2(_ground_m2 / _map_area, _crs), _ground_m2)
-    END AS _area_m2
-FROM _measured;
+    SELECT
+        * EXCLUDE (_map_area, _ground_m2),
+        CASE
+            WHEN _map_area = 0 THEN 0e0
+            ELSE coalesce(_map_area * _gistools.nominal_square_m2(_ground_m2 / _map_area, _crs), _ground_m2)
+        END AS _area_m2
+    FROM _measured;
 
 CREATE OR REPLACE MACRO _gistools.bounds(_shape) AS
 { 'xmin': st_xmin(_shape), 'ymin': st_ymin(_shape), 'xmax': st_xmax(_shape), 'ymax': st_ymax(_shape) };

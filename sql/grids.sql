@@ -13,8 +13,11 @@ CREATE OR REPLACE MACRO _gistools.cell_index(_at, _start, _size) AS
 floor((_at - _start + _gistools.edge_tolerance_m()) / _size);
 
 -- The same among `_count` cells, whose outer edges are closed.
-CREATE OR REPLACE MACRO _gistools.closed_index(_at, _start, _size, _count) AS
-greatest(0e0, least(_count - 1e0, _gistools.cell_index(_at, _start, _size)));
+CREATE OR REPLACE MACRO _gistools.closed_index(_at, _start, _size, _count) AS CASE
+    WHEN _at < _start THEN 0e0
+    WHEN _at >= _start + (_count - 1) * _size THEN _count - 1
+    ELSE _gistools.cell_index(_at, _start, _size)
+END;
 
 -- From 1, row by row from the south-west.
 CREATE OR REPLACE MACRO _gistools.cell_number(_x, _y, _x0, _y0, _size, _columns, _rows) AS (
@@ -90,19 +93,19 @@ CASE WHEN _area_m2 > _whole_m2 * (1 - 1e-6) THEN 1e0 ELSE _area_m2 / _whole_m2 E
 
 -- Every cell of each row of `_grids`: `_plot_number`, `_grid`, and `_before`, the cells of the earlier plots.
 CREATE OR REPLACE MACRO _gistools.grid_cells(_grids) AS TABLE
-WITH _numbered AS (
-    SELECT
-        *,
-        unnest(range((_grid._columns * _grid._rows)::BIGINT)) AS _index
-    FROM query_table(_grids)
-)
+    WITH _numbered AS (
+        SELECT
+            *,
+            unnest(range((_grid._columns * _grid._rows)::BIGINT)) AS _index
+        FROM query_table(_grids)
+    )
 
-SELECT
-    _plot_number,
-    _before + _index + 1 AS _id,
-    _index % _grid._columns::BIGINT AS _column,
-    _index // _grid._columns::BIGINT AS _row,
-    _gistools.cell_area_m2(_grid, _column, _row) AS _area_m2,
-    _gistools.coverage(_area_m2, _grid._size * _grid._size) AS _coverage,
-    _gistools.cell_shape(_grid, _column, _row, 1) AS _shape
-FROM _numbered;
+    SELECT
+        _plot_number,
+        _before + _index + 1 AS _id,
+        _index % _grid._columns::BIGINT AS _column,
+        _index // _grid._columns::BIGINT AS _row,
+        _gistools.cell_area_m2(_grid, _column, _row) AS _area_m2,
+        _gistools.coverage(_area_m2, _grid._size * _grid._size) AS _coverage,
+        _gistools.cell_shape(_grid, _column, _row, 1) AS _shape
+    FROM _numbered;

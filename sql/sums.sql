@@ -5,13 +5,13 @@ CREATE OR REPLACE MACRO _gistools.as_co2e(_carbon) AS _carbon * 44e0 / 12e0;
 
 -- What each tree adds to the sums. The other columns of `_trees` pass through.
 CREATE OR REPLACE MACRO _gistools.summands(_trees) AS TABLE
-SELECT
-    * EXCLUDE (dbh_cm, division),
-    1 AS n_trees,
-    dbh_cm * dbh_cm AS dbh_squared_cm2,
-    CASE WHEN dbh_cm < 10 THEN woody_kg WHEN dbh_cm >= 10 THEN 0e0 END AS small_kg,
-    CASE division = 'gymnosperm' WHEN true THEN woody_kg WHEN false THEN 0e0 END AS gymnosperm_kg
-FROM query_table(_trees);
+    SELECT
+        * EXCLUDE (dbh_cm, division),
+        1 AS n_trees,
+        dbh_cm * dbh_cm AS dbh_squared_cm2,
+        CASE WHEN dbh_cm < 10 THEN woody_kg WHEN dbh_cm >= 10 THEN 0e0 END AS small_kg,
+        CASE division = 'gymnosperm' WHEN true THEN woody_kg WHEN false THEN 0e0 END AS gymnosperm_kg
+    FROM query_table(_trees);
 
 -- The public columns, from structs of sums: `_sum` plain, and `_weighted` such that times `_per_ha` it is a
 -- hectare's. Where all trees weigh the same, the two are one and `_per_ha` is 10,000 m2 over the area.

@@ -193,8 +193,9 @@ def _summary(workspace: Workspace, table: Table, shapes: Shapes, sums: str, valu
     masses = [name for name in workspace.columns(values) if name == "woody_kg" or name[:2] + name[-3:] == "c__kg"]
     tonnes = "".join(f"sum({name}) / 1e3 AS {identifier(name[:-2] + 't')}, " for name in masses)
     [summary] = workspace.records(
-        f"SELECT count(*) AS n_polygons, sum(n_trees) AS n_trees, {n_outside} AS n_outside, {n_unmapped} AS n_unmapped, "
-        f"{table.n_rows - n_counted} AS n_without_carbon, sum(area_m2) / 1e4 AS area_ha, {tonnes}"
+        f"SELECT count(*) AS n_polygons, sum(n_trees) AS n_trees, {n_outside} AS n_outside, "
+        f"{n_unmapped} AS n_unmapped, {table.n_rows - n_counted} AS n_without_carbon, "
+        f"sum(area_m2) / 1e4 AS area_ha, {tonnes}"
         f"_gistools.as_co2e(sum(c_species_kg)) / 1e3 AS co2e_t FROM {values}"
     )
     if n_outside and not summary["n_trees"]:

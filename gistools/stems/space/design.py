@@ -9,7 +9,7 @@ from gistools.quoting import literal
 from gistools.stems.space.frame import Frame
 from gistools.stems.space.options import PlotOptions
 from gistools.stems.space.plot_list import PlotList
-from gistools.stems.space.plots import Box, Plot, store, warn_of_repeats
+from gistools.stems.space.plots import Affine, Box, Plot, store, warn_of_repeats
 from gistools.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -102,11 +102,7 @@ def _circles(workspace: Workspace, frame: Frame, plots: list[Plot], radii: tuple
     from gistools.stems.space.outlines import circle
 
     outer_m = radii[-1][0]
-    if (
-        plots[0].centre is None
-        and (frame.is_polar or frame.plane or frame.has_xy)
-        and _is_about_zero(frame, plots, outer_m)
-    ):
+    if plots[0].centre is None and _is_about_zero(frame, plots, outer_m):
         for plot in plots:
             plot.centre = (0.0, 0.0)
         if frame.has_xy:
@@ -121,9 +117,10 @@ def _circles(workspace: Workspace, frame: Frame, plots: list[Plot], radii: tuple
 
 
 def _is_about_zero(frame: Frame, plots: list[Plot], radius_m: float) -> bool:
+    """Whether the point 0,0 of the frames is the plots' centre."""
     boxes = [frame.box_from_file(plot, plot.file_bounds) for plot in plots if plot.file_bounds]
     if frame.is_shared or not boxes:
-        return frame.is_polar or (not frame.is_shared and plots[0].to_plane != Plot(None).to_plane)
+        return frame.is_polar or (not frame.is_shared and plots[0].to_plane != Affine())
     bounds = Box.around(boxes)
     is_near = all(box.holds((0, 0), 1.5 * radius_m) for box in boxes)
     return is_near and (min(bounds) < -1 or max(bounds) <= radius_m)
@@ -132,7 +129,7 @@ def _is_about_zero(frame: Frame, plots: list[Plot], radius_m: float) -> bool:
 def _from_columns(workspace: Workspace, stems: "StemTable", listed: PlotList) -> Design:
     area = "CASE WHEN _plot_area_m2 > 0 THEN _plot_area_m2 END"
     rows = workspace.rows(
-        f"SELECT {'_plot' if listed.column_name else literal(listed.plots[0].name)}, max({area}), "
+        f"SELECT {listed.name_sql}, max({area}), "
         f"coalesce(min({area}) FILTER (_reason IS NULL) < max({area}), false), bool_or(_reason IS NULL) "
         f"FROM {stems.relation} GROUP BY ALL"
     )
@@ -156,7 +153,7 @@ def stem_bounds(workspace: Workspace, stems: "StemTable", frame: Frame, listed: 
         return [plot.file_bounds and frame.box_from_file(plot, plot.file_bounds) for plot in listed.plots]
     x, y = frame.position({})
     rows = workspace.rows(
-        f"SELECT {'_plot' if listed.column_name else literal(listed.plots[0].name)}, min({x}), min({y}), max({x}), max({y}) "
+        f"SELECT {listed.name_sql}, min({x}), min({y}), max({x}), max({y}) "
         f"FROM {stems.relation} WHERE _reason IS NULL AND {frame.has_position} GROUP BY ALL"
     )
     found = {name: Box(*box) for name, *box in rows if None not in box}

@@ -6,6 +6,7 @@ polygon or in none, so only the points in marked pixels are tested.
 """
 
 import threading
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,10 @@ from gistools.workspace import Workspace
 _FEWEST_POINTS_FOR_RASTER = 200_000
 _MOST_PIXELS = 48_000_000
 _MOST_VERTICES_UNPREPARED = 48
-_STEPS_AT_ONCE = 200_000
+_STEPS_AT_ONCE = 50_000
+_BUCKET_PIXELS = 8
+_MOST_IN_BUCKET = 64
+_MOST_BUCKET_ENTRIES = 8_000_000
 
 
 class Finder:
@@ -24,14 +28,24 @@ class Finder:
         """A point within `tolerance` of a polygon is on its edge."""
         self._polygons, self._tolerance = polygons, tolerance
         self._bounds = shapely.bounds(polygons) + np.array([-1, -1, 1, 1]) * tolerance
-        self._tree = shapely.STRtree(shapely.box(*self._bounds.T))
-        is_long = shapely.get_num_coordinates(polygons) > _MOST_VERTICES_UNPREPARED
-        shapely.prepare(polygons[is_long])
+        self._is_long = shapely.get_num_coordinates(polygons) > _MOST_VERTICES_UNPREPARED
+        shapely.prepare(polygons[self._is_long])
         # GEOS lets only one thread at a time use a prepared geometry.
-        self._lock: Any = threading.Lock() if is_long.any() else threading.Semaphore(1024)
+        self._lock = threading.Lock()
+        parts, owner = shapely.get_parts(polygons, return_index=True)
+        rings, part = shapely.get_rings(parts, return_index=True)
+        vertices, ring = shapely.get_coordinates(rings, return_index=True)
+        is_edge = (ring[1:] == ring[:-1]) & (vertices[1:] != vertices[:-1]).any(axis=1)
+        self._edges = np.hstack([vertices[:-1][is_edge], vertices[1:][is_edge]])
+        self._first_edge = np.searchsorted(owner[part[ring[1:][is_edge]]], np.arange(len(polygons) + 1))
+        self._buckets: tuple[Any, Any, int] | None = None
         self._raster = None
         if n_points >= _FEWEST_POINTS_FOR_RASTER:
             self._draw(min(5 * n_points, _MOST_PIXELS))
+
+    @cached_property
+    def _tree(self) -> Any:
+        return shapely.STRtree(shapely.box(*self._bounds.T))
 
     def register(self, workspace: Workspace) -> str:
         """The name of a SQL function of x and y that gives the polygon's number from 1, or 0 for none."""
@@ -57,16 +71,56 @@ class Finder:
     def _test(self, x: Any, y: Any) -> Any:
         none = len(self._polygons)
         first = np.full(len(x), none, dtype=np.int32)
-        points = shapely.points(x, y)
-        point, polygon = self._tree.query(points)
-        with self._lock:
-            is_in = shapely.intersects_xy(self._polygons[polygon], x[point], y[point])
-            np.minimum.at(first, point[is_in], polygon[is_in].astype(np.int32))
-            is_earlier = polygon < first[point]
-            point, polygon = point[is_earlier], polygon[is_earlier]
-            is_near = shapely.dwithin(self._polygons[polygon], points[point], self._tolerance)
-        np.minimum.at(first, point[is_near], polygon[is_near].astype(np.int32))
+        point, polygon = self._candidates(x, y)
+        is_in = np.zeros(len(point), dtype=bool)
+        is_unsure = self._is_long[polygon]
+        short = np.flatnonzero(~is_unsure)
+        is_in[short], is_unsure[short] = self._cross_edges(polygon[short], x[point[short]], y[point[short]])
+        if is_unsure.any():
+            unsure = point[is_unsure]
+            with self._lock:
+                is_in[is_unsure] = shapely.dwithin(
+                    self._polygons[polygon[is_unsure]], shapely.points(x[unsure], y[unsure]), self._tolerance
+                )
+        np.minimum.at(first, point[is_in], polygon[is_in].astype(np.int32))
         return (first + 1) % np.int32(none + 1)
+
+    def _candidates(self, x: Any, y: Any) -> tuple[Any, Any]:
+        """Pairs of a point and a polygon whose box holds it."""
+        if self._buckets is None:
+            return self._tree.query(shapely.points(x, y))
+        starts, members, width = self._buckets
+        bucket = self._pixel(y, 1) // _BUCKET_PIXELS * width + self._pixel(x, 0) // _BUCKET_PIXELS
+        point, member = _spread(starts[bucket], starts[bucket + 1] - starts[bucket])
+        polygon = members[member]
+        (xmin, ymin, xmax, ymax), x, y = self._bounds.take(polygon, axis=0).T, x[point], y[point]
+        is_held = (xmin <= x) & (x <= xmax) & (ymin <= y) & (y <= ymax)
+        return point[is_held], polygon[is_held]
+
+    def _cross_edges(self, polygon: Any, x: Any, y: Any) -> tuple[Any, Any]:
+        """Whether a ray from each point crosses an odd number of edges, and whether it is too near one to tell."""
+        pair, edge = _spread(self._first_edge[polygon], self._first_edge[polygon + 1] - self._first_edge[polygon])
+        x0, y0, x1, y1 = self._edges.take(edge, axis=0).T
+        east, north, run, rise = x[pair] - x0, y[pair], x1 - x0, y1 - y0
+        side = run * (north - y0) - rise * east
+        is_crossed = ((y0 > north) != (y1 > north)) & ((side > 0) == (rise > 0))
+        is_near = np.abs(side) <= 2 * self._tolerance * (np.abs(run) + np.abs(rise))
+        crossings, near = (np.bincount(pair[mask], minlength=len(x)) for mask in (is_crossed, is_near))
+        return crossings % 2 == 1, near > 0
+
+    def _fill_buckets(self) -> None:
+        """List the polygons whose boxes reach each block of pixels, unless blocks would be crowded."""
+        usable = np.flatnonzero(np.isfinite(self._bounds[:, 0]))
+        left, low, right, high = (self._pixel(self._bounds[usable, n], n % 2) // _BUCKET_PIXELS for n in range(4))
+        width, height = self._last // _BUCKET_PIXELS + 1
+        if ((right - left + 1) * (high - low + 1)).sum() > _MOST_BUCKET_ENTRIES:
+            return
+        owner, row = _spread(low, high - low + 1)
+        strip, bucket = _spread(row * width + left[owner], (right - left + 1)[owner])
+        counts = np.bincount(bucket, minlength=width * height)
+        if counts.max() <= _MOST_IN_BUCKET:
+            members = usable[owner[strip]][np.argsort(bucket)].astype(np.int32)
+            self._buckets = np.concatenate([[0], np.cumsum(counts)]), members, width
 
     def _pixel(self, values: Any, axis: int) -> Any:
         return np.clip((values - self._corner[axis]) / self._pixel_size, 0, self._last[axis]).astype(np.intp)
@@ -79,6 +133,7 @@ class Finder:
         self._pixel_size = max(np.sqrt(sides.prod() / n_pixels), sides.max() * 10 / n_pixels, 100 * self._tolerance)
         # A margin of clear pixels takes every point beyond the polygons.
         self._corner, self._last = low - 2 * self._pixel_size, (sides / self._pixel_size).astype(int) + 4
+        self._fill_buckets()
         is_clear = np.ones(self._last[::-1] + 1, dtype=bool)
         self._mark_edges(is_clear)
         patches, count = ndimage.label(is_clear)
@@ -100,12 +155,8 @@ class Finder:
 
     def _mark_edges(self, is_clear: Any) -> None:
         """Walk each edge in steps shorter than a pixel, and mark the pixels under each step's box."""
-        vertices, ring = shapely.get_coordinates(
-            shapely.get_rings(shapely.get_parts(self._polygons)), return_index=True
-        )
-        vertices = (vertices - self._corner) / self._pixel_size
-        is_edge = ring[1:] == ring[:-1]
-        starts, lengths = vertices[:-1][is_edge], np.diff(vertices, axis=0)[is_edge]
+        starts = (self._edges[:, :2] - self._corner) / self._pixel_size
+        lengths = (self._edges[:, 2:] - self._edges[:, :2]) / self._pixel_size
         counts = (np.abs(lengths).max(axis=1) / 0.95).astype(np.intp) + 1
         steps = lengths / counts[:, None]
         margin = 2 * self._tolerance / self._pixel_size
@@ -122,3 +173,13 @@ class Finder:
             for row in sides[1]:
                 for column in sides[0]:
                     flat[row * width + column] = False
+
+
+def _spread(starts: Any, counts: Any) -> tuple[Any, Any]:
+    """Runs of consecutive numbers, one after another: each number's run, and the number.
+
+    >>> [numbers.tolist() for numbers in _spread(np.array([5, 2]), np.array([1, 2]))]
+    [[0, 1, 1], [5, 2, 3]]
+    """
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) + (starts - np.cumsum(counts) + counts)[run]

@@ -7,6 +7,7 @@ from gistools.stems.space.plots import constants
 from gistools.workspace import Workspace
 
 _TERMS = ("_x0", "_y0", "_columns", "_rows", "_before")
+_SHAPE = "coalesce(_piece, _gistools.cell_shape(_grid, _column, _row, 1))"
 _NEAR = "ST_DWithin({}, ST_Point(_at_x, _at_y), 2 * _gistools.edge_tolerance_m())"
 
 
@@ -40,7 +41,7 @@ class Grid:
             "cells",
             "SELECT _id, _plot_number, _column, _row, _area_m2, "
             f"_gistools.coverage(_area_m2, {literal(self.size_m**2)}) AS _coverage, "
-            "coalesce(_piece, _gistools.cell_shape(_grid, _column, _row, 1)) AS _shape "
+            f"{_SHAPE} AS _shape "
             f"FROM {self._clipped} JOIN {self._grids} USING (_plot_number)",
         )
 
@@ -56,8 +57,8 @@ class Grid:
             source += f" LEFT JOIN (SELECT _plot_number, {', '.join(varying)} FROM {terms}) USING (_plot_number)"
         size = literal(self.size_m)
         number = (
-            f"CASE WHEN _at_x IS NOT NULL THEN {grid['_before']} + _gistools.cell_number("
-            f"_at_x, _at_y, {grid['_x0']}, {grid['_y0']}, {size}, {grid['_columns']}, {grid['_rows']}) END"
+            f"{grid['_before']} + _gistools.cell_number("
+            f"_at_x, _at_y, {grid['_x0']}, {grid['_y0']}, {size}, {grid['_columns']}, {grid['_rows']})"
         )
         if not self.is_clipped:
             return f"SELECT _stems.*, {number} AS {column} FROM {source}"
@@ -65,10 +66,22 @@ class Grid:
         keyed = f"SELECT _stems.*, {number} AS _key, {off_lines if is_inside else 'false'} AS _is_sure FROM {source}"
         return (
             "SELECT _keyed.* EXCLUDE (_key, _is_sure), "
-            f"CASE WHEN _id IS NOT NULL AND (_piece IS NULL OR _is_sure) THEN _id WHEN {_NEAR.format('_piece')} THEN _id "
+            "CASE WHEN _id IS NOT NULL AND (_piece IS NULL OR _is_sure) THEN _id "
+            f"WHEN {_NEAR.format('_piece')} THEN _id "
             f"ELSE list_filter(_neighbours, lambda _cell: {_NEAR.format('_cell.shape')})[1].id END AS {column} "
             f"FROM ({keyed}) AS _keyed LEFT JOIN {self._lookup} USING (_key)"
         )
+
+    def nests_in(self, other: "Grid") -> bool:
+        return (other.size_m / self.size_m).is_integer()
+
+    def holders(self, other: "Grid", column: str) -> str:
+        """A query of each cell's `_id`, and of the cell that holds it in a grid that this one nests in."""
+        middles = (
+            "SELECT _id AS _inner_id, _plot_number, _grid._x0 + (_column + 0.5) * _grid._size AS _at_x, "
+            f"_grid._y0 + (_row + 0.5) * _grid._size AS _at_y FROM {self.cells} JOIN {self._grids} USING (_plot_number)"
+        )
+        return f"SELECT _inner_id AS _id, {column} FROM ({other.locate(middles, column, is_inside=True)})"
 
     @cached_property
     def _clipped(self) -> str:
@@ -83,12 +96,13 @@ class Grid:
         """The outer edge is closed: a stem on a grid line with no plot beyond it is in the cell before the line."""
         beside = (
             "SELECT _key + _right + _up * _grid._columns::BIGINT AS _next, _id, _piece, _grid, _column, _row "
-            f"FROM {self._clipped} JOIN {self._grids} USING (_plot_number), (VALUES (1, 0), (0, 1), (1, 1)) AS _(_right, _up) "
+            f"FROM {self._clipped} JOIN {self._grids} USING (_plot_number), "
+            "(VALUES (1, 0), (0, 1), (1, 1)) AS _(_right, _up) "
             "WHERE _column + _right < _grid._columns AND _row + _up < _grid._rows"
         )
         neighbours = (
-            "SELECT _next AS _key, list({'id': _id, 'shape': coalesce(_piece, _gistools.cell_shape(_grid, _column, _row, 1))} "
-            f"ORDER BY _id DESC) AS _neighbours FROM ({beside}) "
+            f"SELECT _next AS _key, list({{'id': _id, 'shape': {_SHAPE}}} ORDER BY _id DESC) AS _neighbours "
+            f"FROM ({beside}) "
             f"ANTI JOIN (SELECT _key AS _next FROM {self._clipped} WHERE _piece IS NULL) USING (_next) GROUP BY _next"
         )
         return self._workspace.table(

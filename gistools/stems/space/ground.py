@@ -70,8 +70,8 @@ def plane_for(crs: str, near: Point) -> str:
     from pyproj.crs.coordinate_operation import LambertCylindricalEqualAreaConversion
 
     parsed = parse_crs(crs)
-    method = "" if parsed.is_geographic else (parsed.source_crs if parsed.is_bound else parsed).coordinate_operation
-    if method and not method.method_name.startswith(_CYLINDRICAL):
+    operation = (parsed.source_crs if parsed.is_bound else parsed).coordinate_operation
+    if not (parsed.is_geographic or operation.method_name.startswith(_CYLINDRICAL)):
         return crs
     longitude, _ = _to_degrees(crs, [near])[0]
     conversion = LambertCylindricalEqualAreaConversion(longitude_natural_origin=round(longitude))

@@ -76,10 +76,8 @@ class Layout:
         return f"SELECT *, {position} FROM (SELECT *, {unknown}{number} AS _plot_number FROM {relation})"
 
     def is_in_box(self, margin_m: str) -> str:
-        tests = (
-            f"_gistools.is_within(_frame_{axis}, {self.plot[f'_box_{axis}min']}, {self.plot[f'_box_{axis}max']}, {margin_m})"
-            for axis in "xy"
-        )
+        sides = {axis: f"{self.plot[f'_box_{axis}min']}, {self.plot[f'_box_{axis}max']}" for axis in "xy"}
+        tests = (f"_gistools.is_within(_frame_{axis}, {limits}, {margin_m})" for axis, limits in sides.items())
         return f"({' AND '.join(tests)})"
 
     def locate(self, relation: str) -> str:
@@ -118,7 +116,8 @@ class Layout:
         return self.workspace.view(
             "located",
             f"SELECT {', '.join(kept)}, CASE WHEN {frame.has_position} THEN {point} END AS _point, "
-            f"_subplot::BIGINT AS _subplot_id, ({hectare})::BIGINT AS _hectare_id, {trees_ha} AS _trees_ha FROM ({query})",
+            f"_subplot::BIGINT AS _subplot_id, ({hectare})::BIGINT AS _hectare_id, {trees_ha} AS _trees_ha "
+            f"FROM ({query})",
         )
 
     def _reason(self, is_outside: str) -> str:
@@ -142,22 +141,23 @@ class Layout:
 
     def sum_trees(self, trees: str, extra: Mapping[str, str] | None = None) -> str:
         """One pass into a table of additive sums by `_plot _subplot_id _hectare_id _is_mapped`."""
+        subplots, hectares = self.subplots, self.hectares
         keys = {"_plot": "_plot"} if self.has_several_plots else {}
-        keys |= {
-            name: name for name, cells in (("_subplot_id", self.subplots), ("_hectare_id", self.hectares)) if cells
-        }
-        fixed = {
-            "_plot": literal(self.listed.plots[0].name) + "::VARCHAR",
-            "_subplot_id": "NULL::BIGINT",
-            "_hectare_id": "NULL::BIGINT",
-        }
-        if self.subplots:
-            fixed["_is_mapped"] = "_subplot_id IS NOT NULL"
+        derived = {"_plot": f"{literal(self.listed.plots[0].name)}::VARCHAR"}
+        derived |= dict.fromkeys(("_subplot_id", "_hectare_id"), "NULL::BIGINT")
+        holders = ""
+        if subplots:
+            keys["_subplot_id"], derived["_is_mapped"] = "_subplot_id", "_subplot_id IS NOT NULL"
         else:
             keys["_is_mapped"] = self.frame.has_position
+        if hectares and isinstance(subplots, Grid) and subplots.nests_in(hectares):
+            holders = f"LEFT JOIN ({subplots.holders(hectares, '_holder')}) ON _id = _subplot_id"
+            derived["_hectare_id"] = "_holder"
+        elif hectares:
+            keys["_hectare_id"] = "_hectare_id"
         sums = sum_by(self.workspace, trees, keys, extra or {}, weight="_trees_ha" if self.design.trees_ha else None)
-        added = "".join(f"{sql} AS {name}, " for name, sql in fixed.items() if name not in keys)
-        return self.workspace.table("sums", f"SELECT {added}* FROM ({sums})")
+        added = "".join(f"{sql} AS {name}, " for name, sql in derived.items() if name not in keys)
+        return self.workspace.table("sums", f"SELECT {added}_sums.* FROM ({sums}) AS _sums {holders}")
 
     def layers(self, sums: str) -> list[Layer]:
         from gistools.stems.space.layers import layers

@@ -184,18 +184,17 @@ def _place(plot: Plot, frame: Frame, crs: str | None) -> Any:
 def hulls(workspace: Workspace, stems: "StemTable", frame: Frame, listed: PlotList) -> list[Any]:
     """The convex hull of each plot's counted stems."""
     x, y = frame.position({}) if frame.is_polar else ("_x", "_y")
-    name = "_plot" if listed.column_name else "NULL"
     # In batches, so that no geometry holds all the stems.
     batches = (
-        f"SELECT {name} AS _name, ST_ConvexHull(ST_Collect(list(ST_Point({x}, {y})))) AS _hull FROM {stems.relation} "
-        f"WHERE _reason IS NULL AND {frame.has_position} GROUP BY _name, _row // 100000"
+        f"SELECT {listed.name_sql} AS _name, ST_ConvexHull(ST_Collect(list(ST_Point({x}, {y})))) AS _hull "
+        f"FROM {stems.relation} WHERE _reason IS NULL AND {frame.has_position} GROUP BY _name, _row // 100000"
     )
     found = dict(
         workspace.rows(f"SELECT _name, ST_AsWKB(ST_ConvexHull(ST_Collect(list(_hull)))) FROM ({batches}) GROUP BY 1")
     )
     outlines = []
     for plot in listed.plots:
-        hull = shapely.from_wkb(found.get(plot.name if listed.column_name else None))
+        hull = shapely.from_wkb(found.get(plot.name))
         if hull is not None and hull.area == 0:
             raise InputError(
                 f"The stems of {plot.label} enclose no area, so they have no hull. Give --extent or a file."

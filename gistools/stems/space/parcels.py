@@ -1,6 +1,7 @@
 """The user's own polygons as subplots."""
 
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -78,7 +79,8 @@ class Parcels:
     def locate(self, query: str, column: str) -> str:
         function, shifts = self._finder
         if shifts is None:
-            return f"SELECT * REPLACE (nullif({column}, 0)::BIGINT AS {column}) FROM (SELECT *, {function}(_at_x, _at_y) AS {column} FROM ({query}))"
+            found = f"SELECT *, {function}(_at_x, _at_y) AS _found FROM ({query})"
+            return f"SELECT * EXCLUDE (_found), nullif(_found, 0) AS {column} FROM ({found})"
         found = (
             f"SELECT _stems.*, _first_id, _last_id, {function}(_at_x + _shift_x, _at_y + _shift_y) AS _found "
             f"FROM ({query}) AS _stems LEFT JOIN {shifts} USING (_plot_number)"
@@ -96,7 +98,7 @@ class Parcels:
         if len(self._plots) > 1:
             rows, free_x = [], 0.0
             ends = np.cumsum(np.bincount(self._plot_numbers)).tolist()
-            for number, (start, end) in enumerate(zip(ends, ends[1:], strict=False), 1):
+            for number, (start, end) in enumerate(pairwise(ends), 1):
                 xmin, ymin, xmax, _ = np.floor(shapely.total_bounds(self._polygons[start:end])).tolist()
                 if np.isfinite(xmin):
                     shift = (free_x - xmin, -ymin)

@@ -121,7 +121,8 @@ def _warn_of_assumptions(workspace: Workspace, stems: "StemTable", layout: Layou
         area_ha = sum(plot.area_m2 or 0 for plot in plots) / 1e4
         workspace.warn(
             f"Without --extent or --boundary, {'each' if len(plots) > 1 else 'the'} plot is taken to fill the "
-            f"{size_m:g} m subplots of its stems' bounding box: {area_ha:,.6g} ha in all. Values per hectare rest on that.",
+            f"{size_m:g} m subplots of its stems' bounding box: {area_ha:,.6g} ha in all. "
+            "Values per hectare rest on that.",
             AssumptionWarning,
         )
     elif design.source is None:

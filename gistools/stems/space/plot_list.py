@@ -1,9 +1,11 @@
 """The plots of a run: those in the stem table, or all that --plots lists, with their centres and strata."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from gistools.errors import AssumptionWarning, InputError, listing
+from gistools.quoting import literal
 from gistools.readers.table import Table
 from gistools.stems.space.options import PlotOptions
 from gistools.stems.space.plots import Box, Plot, Point
@@ -23,6 +25,11 @@ class PlotList:
     centres: list[Point] | None = None
     centres_crs: str | None = None
     strata_ha: dict[str, float | None] = field(default_factory=dict)
+
+    @property
+    def name_sql(self) -> str:
+        """The name of a stem's plot."""
+        return "_plot" if self.column_name else f"{literal(self.plots[0].name)}::VARCHAR"
 
 
 def list_plots(workspace: Workspace, stems: "StemTable", options: PlotOptions) -> PlotList:
@@ -49,15 +56,12 @@ def _read(workspace: Workspace, options: PlotOptions, found: PlotList) -> PlotLi
     if column is None:
         raise InputError(f"{table.label} has no column plot. --plots needs one, with a row for each plot.")
     names = [name for _, name in complete_rows(workspace, table, {"plot": table.text(column)})]
-    if len(set(names)) < len(names):
-        twice = sorted(
-            name for name, following in zip(sorted(names), sorted(names)[1:], strict=False) if name == following
-        )
-        raise InputError(f"{table.label} lists plot {listing(dict.fromkeys(twice))} more than once. Keep one row each.")
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{table.label} lists plot {listing(twice)} more than once. Keep one row each.")
     if found.column_name is None:
         if len(names) > 1:
             raise InputError(
-                f"{table.label} lists {len(names):,} plots, but the stems have none. Name their column: --column plot=NAME."
+                f"{table.label} lists {len(names):,} plots, but the stems have none. Give --column plot=NAME."
             )
         found.plots[0].name = names[0]
     known = {plot.name: plot for plot in found.plots}

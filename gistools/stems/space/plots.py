@@ -60,7 +60,7 @@ class Plot:
     name: str | None
     file_bounds: Box | None = None  # of its counted stems, in the file's coordinates
     scale: Point = (1.0, 1.0)  # metres of the frame in a unit of the file's coordinates, or of their plane
-    to_plane: Affine = Affine()  # noqa: RUF009
+    to_plane: Affine = Affine()
     centre: Point | None = None
     area_m2: float | None = None
     box: Box | None = None  # around its outline; None where that is unknown
@@ -111,6 +111,6 @@ def constants(workspace: Workspace, relation: str, names: Iterable[str]) -> dict
 def warn_of_repeats(workspace: Workspace, plots: Sequence[Plot], outline: str) -> None:
     if len(plots) > 1:
         workspace.warn(
-            f"Each of the {len(plots):,} plots is taken to have its own coordinates and to cover the whole of {outline}.",
+            f"Each of the {len(plots):,} plots is taken to have its own coordinates, and to cover all of {outline}.",
             AssumptionWarning,
         )

@@ -26,8 +26,8 @@ def stray_stem(workspace: Workspace, stems: "StemTable", plot: str | None = None
 
 
 def plots_with_strays(workspace: Workspace, cells: str, sums: str) -> list[tuple[int, float]]:
-    """Plots where a hundredth of the stems, or a single one, lie beyond a wide empty band; and its share of the plot."""
-    counts = f"SELECT _plot_number, _column, _row, n_trees FROM {cells} JOIN (SELECT _subplot_id AS _id, n_trees FROM {sums}) USING (_id)"
+    """Plots where a wide empty band parts one stem, or a hundredth of them, from the rest; and the band's share."""
+    counts = f"SELECT _plot_number, _column, _row, n_trees FROM {cells} JOIN {sums} ON _id = _subplot_id"
     lines = (
         f"SELECT _plot_number, _axis, _line, sum(n_trees) AS _count FROM (UNPIVOT ({counts}) ON _column, _row "
         "INTO NAME _axis VALUE _line) GROUP BY ALL"
@@ -36,9 +36,12 @@ def plots_with_strays(workspace: Workspace, cells: str, sums: str) -> list[tuple
         "SELECT _plot_number, lead(_line) OVER _along - _line - 1 AS _gap, sum(_count) OVER _along AS _before, "
         "sum(_count) OVER _whole AS _all, count(*) OVER _whole AS _occupied, "
         f"max(_line) OVER _whole - min(_line) OVER _whole + 1 AS _width FROM ({lines}) "
-        "WINDOW _whole AS (PARTITION BY _plot_number, _axis), _along AS (PARTITION BY _plot_number, _axis ORDER BY _line)"
+        "WINDOW _whole AS (PARTITION BY _plot_number, _axis), "
+        "_along AS (PARTITION BY _plot_number, _axis ORDER BY _line)"
     )
+    # Among few stems, empty bands come by chance.
+    is_telling = "_all >= 1.5 * _occupied AND (_gap >= 2 OR _all >= 30)"
     return workspace.rows(
-        f"SELECT _plot_number, max(_gap / _width) FROM ({gaps}) WHERE _gap / _width >= 0.05 AND _all >= 3 * _occupied / 2 "
-        "AND (_gap >= 2 OR _all >= 30) AND least(_before, _all - _before) <= greatest(1, _all / 100) GROUP BY 1 ORDER BY 2 DESC"
+        f"SELECT _plot_number, max(_gap / _width) FROM ({gaps}) WHERE _gap / _width >= 0.05 AND {is_telling} "
+        "AND least(_before, _all - _before) <= greatest(1, _all / 100) GROUP BY 1 ORDER BY 2 DESC"
     )

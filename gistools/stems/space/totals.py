@@ -57,7 +57,8 @@ def _warn_of_cells(layout: "Layout", sums: str, n_unmapped: int) -> None:
     if subplots and n_unmapped:
         why = "no coordinates" if isinstance(subplots, Grid) else "no coordinates or no polygon"
         workspace.warn(
-            f"{n_unmapped:,} of the trees {'has' if n_unmapped == 1 else 'have'} {why}. Such a tree counts in its plot but in no subplot."
+            f"{n_unmapped:,} of the trees {'has' if n_unmapped == 1 else 'have'} {why}. "
+            "Such a tree counts in its plot but in no subplot."
         )
     if isinstance(subplots, Grid) and layout.design.source in ("stems", "hull"):
         for number, share in plots_with_strays(workspace, subplots.cells, sums)[:3]:
