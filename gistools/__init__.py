@@ -26,6 +26,7 @@ _MODULE_OF = {
     "bole_mass": "fitting.masses",
     "branch_mass": "fitting.masses",
     "carbon_change": "stems.change",
+    "climate_points": "climate",
     "compare_carbon": "stems.compare",
     "connect": "database",
     "draft_species_table": "stems.species_table",

@@ -43,7 +43,10 @@ class Options:
             try:
                 object.__setattr__(self, spec.name, parse(value) if parse and value is not None else value)
             except (ValueError, TypeError) as error:
-                raise OptionError(f"{flag(spec.name)} cannot be {value!r}. Give {error}.") from None
+                from gistools.readers.secrets import without_password
+
+                shown = without_password(repr(value))
+                raise OptionError(f"{flag(spec.name)} cannot be {shown}. Give {error}.") from None
 
     @classmethod
     def pick(cls, keywords: Mapping[str, Any]) -> Self:

@@ -16,14 +16,11 @@ from typing import Any
 import duckdb
 
 from gistools import __version__
-from gistools.database import load_topics, open_database
+from gistools.database import FORMAT_VERSION, load_topics, open_database
 from gistools.errors import DataWarning, GistoolsError, GistoolsWarning
 from gistools.options import MachineOptions, Options
 from gistools.progress import announce
 from gistools.quoting import identifier, literal
-
-# Raised only with a migration in `stored.py`: what users have stored must stay readable.
-FORMAT_VERSION = 1
 
 
 class Workspace:

@@ -49,7 +49,6 @@ _optional AS (
 _measured AS NOT MATERIALIZED (
     SELECT
         _record, _said, _own,
-        _own['plot'] AS _plot,
         _gistools.possible_dbh_cm(_said.dbh) AS _dbh_cm,
         _gistools.height_or_stress_m(coalesce(_said.height, _own['height_m']), _said.dbh, _said.site_stress)
             AS _height_m,
@@ -57,6 +56,7 @@ _measured AS NOT MATERIALIZED (
         coalesce(_own['heartwood_share'], _said.heartwood) AS _heartwood_share,
         {
             'name': _said.name, 'place': _said.place, 'was_planted': _said.was_planted,
+            'plot': if(list_contains(_gistools.set_names(equations), 'chave2014'), _own['plot'], null),
             'has_height': _height_m IS NOT null,
             'prefers_height': _said.height IS NOT null OR _gistools.checked_name(heights, ['measured'], 'heights')
             IS NOT null
@@ -64,7 +64,6 @@ _measured AS NOT MATERIALIZED (
     FROM _optional
 ),
 
--- Through a list, so that DuckDB sees few rows here and streams the stems past them, in order.
 _kinds AS (
     SELECT
         *,
@@ -75,46 +74,57 @@ _kinds AS (
             _gistools.taxon(_distinct._kind.name) AS _taxon,
             _kind.has_height AS _has_height,
             _kind.prefers_height AS _prefers_height
-        FROM (SELECT unnest(list(_kind)) AS _kind FROM (SELECT DISTINCT _kind FROM _measured)) AS _distinct
+        FROM (SELECT DISTINCT _kind FROM _measured) AS _distinct
     )
 ),
 
 _plans AS MATERIALIZED (
-    SELECT unnest(list(_plan), max_depth := 2)
-    FROM (
-        SELECT
-            _kind AS _planned_kind,
-            coalesce(_taxon._species, _taxon._taxon) AS scientific_name,
-            division, equation, equation_match, fraction_match, _is_softwood, _tissues, _general, _min_dbh_cm,
-            _max_dbh_cm, site_sd, fraction_se,
-            { 'form': _model.form } AS _model,
-            { 'form': _root_model.form, 'main': _root_model.main } AS _root_model,
-            _gistools.recipe(_each._taxon, _each._model, _each._equation_sets, _each._kind.place, _each._kind.was_planted)
-                AS _k
-        FROM _gistools.plan_trees(
-            '_kinds', equations, _gistools.per_tree_methods(roots), fractions, biome, set_fraction
-        ) AS _each
-    ) AS _plan
+    SELECT
+        _kind AS _planned_kind,
+        coalesce(_taxon._species, _taxon._taxon) AS scientific_name,
+        division, equation, equation_match, fraction_match, _is_softwood, _tissues, _general, _min_dbh_cm,
+        _max_dbh_cm, site_sd, fraction_se,
+        { 'form': _model.form } AS _model,
+        { 'form': _root_model.form, 'main': _root_model.main } AS _root_model,
+        _gistools.recipe(_each._taxon, _each._model, _each._equation_sets, _each._kind.place, _each._kind.was_planted)
+            AS _k
+    FROM _gistools.plan_trees(
+        '_kinds', equations, _gistools.per_tree_methods(roots), fractions, biome, set_fraction
+    ) AS _each
 ),
 
 _known AS (
-    SELECT _plot, coalesce(_wood_density, _k[19]) AS _known_density
+    SELECT _kind.plot AS _plot, coalesce(_wood_density, _k[19]) AS _known_density
     FROM _measured
     INNER JOIN _plans ON _kind IS NOT DISTINCT FROM _planned_kind
     WHERE _dbh_cm IS NOT null AND list_contains(_gistools.set_names(equations), 'chave2014')
 ),
 
-_sized AS (
+_with_density AS (
+    SELECT _plans.*, _plot_density
+    FROM _plans
+    LEFT JOIN _gistools.plot_densities('_known') ON _planned_kind.plot IS NOT DISTINCT FROM _density_plot
+),
+
+-- A subquery keeps the stems' order, where a join would not.
+_planned AS (
     SELECT
         *,
+        (SELECT _plan FROM _with_density AS _plan WHERE _plan._planned_kind IS NOT DISTINCT FROM _kind) AS _found
+    FROM _measured
+),
+
+_sized AS (
+    SELECT
+        * EXCLUDE (_found),
+        _found.*,
         _gistools.further(
-            coalesce(_said.crown_base, _own['crown_base_m']), coalesce(_wood_density, _k[19], _plot_density),
+            coalesce(_said.crown_base, _own['crown_base_m']),
+            coalesce(_wood_density, _found._k[19], _found._plot_density),
             coalesce(_said.actual_height, _own['actual_height_m']), coalesce(_said.crown, _own['crown_ratio']),
             coalesce(_said.rotten, _own['cull']), _said.slope
         ) AS _more
-    FROM _measured
-    LEFT JOIN _plans ON _kind IS NOT DISTINCT FROM _planned_kind
-    LEFT JOIN _gistools.plot_densities('_known') ON _plot IS NOT DISTINCT FROM _density_plot
+    FROM _planned
 ),
 
 _termed AS (

@@ -49,7 +49,7 @@ def attach_carbon(stems: Any, **options: Any) -> "pd.DataFrame":
     added = attached.census.workspace.db.sql(query).df().set_index("_row").reindex(range(1, len(stems) + 1))
     names = attribute_names([str(name) for name in stems.columns], attached.columns)
     frame = stems.rename(columns={old: new for old, new in zip(stems.columns, names, strict=True) if str(old) != new})
-    return frame.assign(**{name: added[name].array for name in attached.columns})
+    return frame.copy().assign(**{name: added[name].array for name in attached.columns})
 
 
 def attach_to_layer(stems: Any, **options: Any) -> Result:
@@ -61,7 +61,7 @@ def attach_to_layer(stems: Any, **options: Any) -> Result:
         columns.append("_geom AS geom")
     elif "x" in stem_table.roles and stem_table.crs:
         columns.append("ST_Point(_x, _y) AS geom")
-    trees = workspace.view("trees", f"SELECT {', '.join(columns)} FROM {attached.rows} ORDER BY _row")
+    trees = workspace.view("trees", f"SELECT {', '.join(columns)} FROM (FROM {attached.rows} ORDER BY _row)")
     return Result(workspace, [Layer("trees", trees, stem_table.crs)], attached.summary)
 
 

@@ -18,7 +18,7 @@ def input_columns(table: Table, computed: Iterable[str]) -> list[str]:
 def stem_layer(
     census: Census, name: str, rows: str, after: Mapping[str, str], before: Mapping[str, str] | None = None
 ) -> Layer:
-    """The input's columns between computed ones (name to SQL), and the stem's point, in the input's order."""
+    """The input's columns between computed ones (name to SQL), and the stem's point, in the input's order if it is small."""
     layout, before = census.layout, before or {}
 
     def relation() -> str:
@@ -26,9 +26,9 @@ def stem_layer(
         columns += input_columns(census.stems.table, [*before, *after])
         columns += [f"{sql} AS {column}" for column, sql in after.items()]
         columns += ["_point AS geom"] if layout and layout.has_geometry else []
-        # A large input streams through its joins in order, and sorting it would take memory.
+        # To sort a large input would take more time and memory than all the rest.
         order = " ORDER BY _row" if census.is_small else ""
-        return census.workspace.view(name, f"SELECT {', '.join(columns)} FROM {rows}{order}")
+        return census.workspace.view(name, f"SELECT {', '.join(columns)} FROM (FROM {rows}{order})")
 
     return Layer(name, relation, layout.crs if layout else None)
 

@@ -35,7 +35,8 @@ def fate_table(censuses: tuple[Census, Census], weighings: tuple[Weighing, Weigh
         raise InputError(f"The dates in {labels[1]} come before those in {labels[0]}. Give the earlier census first.")
     if n_undated:
         workspace.warn(
-            "With no --interval and no dates that differ, there are no yearly rates, and growth is judged as over 5 years.",
+            "With no --interval and no dates that differ, there are no yearly rates, "
+            "and growth is judged as over 5 years.",
             AssumptionWarning,
         )
     return fates
@@ -47,10 +48,12 @@ def _side(census: Census, weighing: Weighing, options: ChangeOptions) -> str:
     return census.workspace.view(
         "side",
         f"""
-        SELECT stem._row, stem._id, stem._plot, stem._date, stem._reason, stem._point, stem._subplot_id, stem._hectare_id,
+        SELECT stem._row, stem._id, stem._plot, stem._date, stem._reason, stem._point,
+            stem._subplot_id, stem._hectare_id,
             tree.scientific_name AS _name, tree.dbh_cm AS _dbh_cm, tree.c_{options.level}_kg AS _c_kg,
             stem._reason = '{NOT_ALIVE}' AND stem._code NOT IN {literal(_NOT_YET)} AS _was_dead,
             stem._code IS NOT NULL AND ends_with(stem._reason, ' diameter') AND stem._dbh_cm IS NULL AS _is_unmeasured
-        FROM (SELECT *, {code}::VARCHAR AS _code FROM {census.rows}) AS stem LEFT JOIN {weighing.trees} AS tree USING (_row)
+        FROM (SELECT *, {code}::VARCHAR AS _code FROM {census.rows}) AS stem
+        LEFT JOIN {weighing.trees} AS tree USING (_row)
         """,
     )

@@ -49,7 +49,8 @@ def _check_ids(census: Census) -> None:
             "Give each stem an id, or name another column with --column id=NAME."
         )
     twice = workspace.rows(
-        f"SELECT _id, _plot FROM {census.rows} WHERE _id IS NOT NULL GROUP BY ALL HAVING count(*) > 1 ORDER BY min(_row)"
+        f"SELECT _id, _plot FROM {census.rows} WHERE _id IS NOT NULL "
+        "GROUP BY ALL HAVING count(*) > 1 ORDER BY min(_row)"
     )
     if twice:
         ids = listing((stem if plot is None else f"{stem} in plot {plot}" for stem, plot in twice), 5)

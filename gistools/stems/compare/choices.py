@@ -33,7 +33,7 @@ class Choice:
 
     @property
     def headline(self) -> str:
-        """The quantity that `change_pct` speaks of: the first that the choice moves, or what holds all that it moves."""
+        """What `change_pct` speaks of: the first quantity that the choice moves, or one that holds them all."""
         if len(self.differs) == 1:
             return self.quantities[0]
         return "c_total" if "fractions" in self.differs else "total"

@@ -1,0 +1,32 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gistools.cli.common import Json, Overwrite
+from gistools.cli.messages import progress
+from gistools.cli.stem_summary import describe_stems
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the samples and their results.")],
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Run the simulated samples: a stem map and an inventory."""
+    from gistools.demo import run_demo
+
+    results = run_demo(folder, overwrite=overwrite)
+    progress.end()
+    if as_json:
+        print(json.dumps({Path(name).stem: result.summary for name, result in results.items()}))
+        return
+    inventory = results["inventory.gpkg"].summary
+    print("A simulated stem map on a lake shore\n", *describe_stems(results["lakeside.gpkg"].summary), sep="\n")
+    print(
+        f"\nA simulated inventory: {inventory['bgc_base_tg']:.2f} Tg of root carbon, "
+        f"{inventory['change_pct']:+.1f}% once adjusted for climate\n"
+    )
+    print(f"Wrote {', '.join(str(folder / name) for name in results)}. Open them in QGIS.")
+    print(f"The inputs are in {folder / 'sample_layers'}.")

@@ -1,0 +1,47 @@
+"""Copy the simulated samples to a folder, and run them."""
+
+import filecmp
+import shutil
+from os import PathLike
+from pathlib import Path
+
+from gistools.errors import OutputError
+from gistools.inventory.job import inventory_carbon
+from gistools.resources import shipped_folder
+from gistools.result import Result
+from gistools.stems.job import stem_carbon
+from gistools.writers import check_output
+
+_OUTPUTS = ("lakeside.gpkg", "inventory.gpkg")
+
+
+def run_demo(folder: str | PathLike[str], *, overwrite: bool = False) -> dict[str, Result]:
+    """Write the samples to `folder/sample_layers` and their results to `folder`. Gives each file's result."""
+    folder = Path(folder).expanduser()
+    samples = folder / "sample_layers"
+    try:
+        samples.mkdir(parents=True, exist_ok=True)
+        for name in _OUTPUTS:
+            check_output(folder / name, overwrite=overwrite)
+        _copy_samples(samples, overwrite=overwrite)
+    except OSError as error:
+        raise OutputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from error
+    stem_map = stem_carbon(samples / "lakeside_stems.csv", boundary=samples / "lakeside_boundary.geojson")
+    inventory = inventory_carbon(samples / "simulated_fiadb", mat=samples / "simulated_mat.tif")
+    results = dict(zip(_OUTPUTS, (stem_map, inventory), strict=True))
+    for name, result in results.items():
+        result.to_file(folder / name, overwrite=overwrite)
+    return results
+
+
+def _copy_samples(target: Path, *, overwrite: bool) -> None:
+    source = shipped_folder("sample_layers")
+    files = [file for file in source.rglob("*") if file.is_file() and file.suffix not in (".py", ".pyc")]
+    copies = {file: target / file.relative_to(source) for file in files}
+    copies = {file: copy for file, copy in copies.items() if not (copy.exists() and filecmp.cmp(file, copy))}
+    for copy in copies.values():
+        if copy.exists() and not overwrite:
+            raise OutputError(f"{copy} is not the sample of that name. Add --overwrite, or choose another folder.")
+    for file, copy in copies.items():
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copyfile(file, copy)
