@@ -30,9 +30,9 @@ CREATE OR REPLACE MACRO _gistools.stress_height_m(_d, _stress) AS exp(
 -- What a tree without a density takes: the mean of the trees of its plot, else of all the trees.
 -- `_trees` has _plot, and _known_density for the trees that count.
 CREATE OR REPLACE MACRO _gistools.plot_densities(_trees) AS TABLE
-SELECT
-    _plot AS _density_plot,
-    coalesce(avg(_known_density), sum(sum(_known_density)) OVER () / sum(count(_known_density)) OVER ())
-        AS _plot_density
-FROM query_table(_trees)
-GROUP BY _plot;
+    SELECT
+        _plot AS _density_plot,
+        coalesce(avg(_known_density), sum(sum(_known_density)) OVER () / sum(count(_known_density)) OVER ())
+            AS _plot_density
+    FROM query_table(_trees)
+    GROUP BY _plot;

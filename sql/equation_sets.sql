@@ -30,58 +30,58 @@ CREATE OR REPLACE MACRO _gistools.term(_a, _b, _c) AS { 'a': _a::DOUBLE, 'b': _b
 -- One row a component becomes one row a model. The finest components that make a whole tree are used, and a
 -- model on height takes a component's equation on diameter where it has none on height.
 CREATE OR REPLACE MACRO _gistools.models_of(_components) AS TABLE
-WITH _terms AS (
-    SELECT
-        _rows._set,
-        _rows._taxon AS _key,
-        _variants._needs_height,
-        if(_rows._component = 'root', 'root', 'shoot') AS _part,
-        _rows._component,
-        bool_or(_rows._c IS NOT null OR _rows._component = 'bole') AS _has_height,
-        arg_min(_gistools.term(_rows._a, _rows._b, _rows._c), _rows._c IS null) AS _term,
-        max(_rows._min_dbh_cm) AS _min_dbh_cm,
-        min(_rows._max_dbh_cm) AS _max_dbh_cm
-    FROM query_table(_components) AS _rows
-    INNER JOIN (VALUES (false), (true)) AS _variants (_needs_height)
-        ON _variants._needs_height OR (_rows._c IS null AND _rows._component != 'bole')
-    GROUP BY ALL
-),
+    WITH _terms AS (
+        SELECT
+            _rows._set,
+            _rows._taxon AS _key,
+            _variants._needs_height,
+            if(_rows._component = 'root', 'root', 'shoot') AS _part,
+            _rows._component,
+            bool_or(_rows._c IS NOT null OR _rows._component = 'bole') AS _has_height,
+            arg_min(_gistools.term(_rows._a, _rows._b, _rows._c), _rows._c IS null) AS _term,
+            max(_rows._min_dbh_cm) AS _min_dbh_cm,
+            min(_rows._max_dbh_cm) AS _max_dbh_cm
+        FROM query_table(_components) AS _rows
+        INNER JOIN (VALUES (false), (true)) AS _variants (_needs_height)
+            ON _variants._needs_height OR (_rows._c IS null AND _rows._component != 'bole')
+        GROUP BY ALL
+    ),
 
-_gathered AS (
-    SELECT
-        _set, _key, _needs_height, _part,
-        map(list(_component), list(_term)) AS _of,
-        max(_min_dbh_cm) AS _min_dbh_cm,
-        min(_max_dbh_cm) AS _max_dbh_cm,
-        CASE
-            WHEN _part = 'root' THEN 'root'
-            WHEN list_contains(list(_component), 'bole') THEN 'bole'
-            WHEN list_has_all(list(_component), ['wood', 'bark', 'branch']) THEN 'wood'
-            WHEN list_has_all(list(_component), ['stem', 'branch']) THEN 'stem'
-            WHEN list_contains(list(_component), 'woody') THEN 'woody'
-            WHEN list_contains(list(_component), 'aboveground') THEN 'aboveground'
-            WHEN list_has_all(['bark', 'foliage'], list(_component)) THEN 'supplement'
-        END AS _finest
-    FROM _terms
-    GROUP BY _set, _key, _needs_height, _part
-    HAVING bool_or(_has_height) = _needs_height
-)
+    _gathered AS (
+        SELECT
+            _set, _key, _needs_height, _part,
+            map(list(_component), list(_term)) AS _of,
+            max(_min_dbh_cm) AS _min_dbh_cm,
+            min(_max_dbh_cm) AS _max_dbh_cm,
+            CASE
+                WHEN _part = 'root' THEN 'root'
+                WHEN list_contains(list(_component), 'bole') THEN 'bole'
+                WHEN list_has_all(list(_component), ['wood', 'bark', 'branch']) THEN 'wood'
+                WHEN list_has_all(list(_component), ['stem', 'branch']) THEN 'stem'
+                WHEN list_contains(list(_component), 'woody') THEN 'woody'
+                WHEN list_contains(list(_component), 'aboveground') THEN 'aboveground'
+                WHEN list_has_all(['bark', 'foliage'], list(_component)) THEN 'supplement'
+            END AS _finest
+        FROM _terms
+        GROUP BY _set, _key, _needs_height, _part
+        HAVING bool_or(_has_height) = _needs_height
+    )
 
-SELECT
-    _set,
-    if(_finest = 'supplement', _finest, _part) AS _part,
-    _key,
-    _key AS _name,
-    _needs_height,
-    if(_finest = 'root', 'own', _finest) AS _form,
-    _of[_finest] AS _main,
-    CASE WHEN _finest IN ('wood', 'bole', 'supplement') THEN _of['bark'] END AS _bark,
-    CASE WHEN _finest IN ('wood', 'bole', 'stem') THEN _of['branch'] END AS _branch,
-    _of['foliage'] AS _foliage,
-    _min_dbh_cm,
-    _max_dbh_cm
-FROM _gathered
-WHERE _finest IS NOT null;
+    SELECT
+        _set,
+        if(_finest = 'supplement', _finest, _part) AS _part,
+        _key,
+        _key AS _name,
+        _needs_height,
+        if(_finest = 'root', 'own', _finest) AS _form,
+        _of[_finest] AS _main,
+        CASE WHEN _finest IN ('wood', 'bole', 'supplement') THEN _of['bark'] END AS _bark,
+        CASE WHEN _finest IN ('wood', 'bole', 'stem') THEN _of['branch'] END AS _branch,
+        _of['foliage'] AS _foliage,
+        _min_dbh_cm,
+        _max_dbh_cm
+    FROM _gathered
+    WHERE _finest IS NOT null;
 
 CREATE OR REPLACE TABLE _gistools.models AS
 WITH _canadian AS (

@@ -15,10 +15,11 @@ CREATE OR REPLACE MACRO _gistools.checked_names(_names, _choices, _kind) AS CASE
 END;
 
 CREATE OR REPLACE MACRO _gistools.checked_sets(_text, _wanted_part) AS (
-    SELECT _gistools.checked_names(
-        _gistools.set_names(_wanted._text_given), _known._choices,
-        if(_wanted_part = 'root', 'root method', 'equation set')
-    )
+    SELECT
+        _gistools.checked_names(
+            _gistools.set_names(_wanted._text_given), _known._choices,
+            if(_wanted_part = 'root', 'root method', 'equation set')
+        )
     FROM (SELECT _text AS _text_given) AS _wanted
     CROSS JOIN (
         SELECT list(DISTINCT _set) AS _choices FROM _gistools.models

@@ -21,7 +21,7 @@ CREATE OR REPLACE MACRO _gistools.recipe(_tree_taxon, _tree_model, _sets, _place
         FROM (
             SELECT
                 _tree_model AS _m,
-                _tree_taxon['_wood_class'] IS NOT DISTINCT FROM 'softwood' AS _soft,
+                coalesce(_tree_taxon['_wood_class'] = 'softwood', false) AS _soft,
                 _gistools.choose_equation(_tree_taxon, _sets, 'supplement', true, true) AS _supplement,
                 _gistools.crown_model(_tree_taxon) AS _crown,
                 _gistools.density_by_name(_tree_taxon) AS _density,

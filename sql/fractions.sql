@@ -24,26 +24,26 @@ CREATE TABLE IF NOT EXISTS _gistools.user_fractions (
 -- One row a tissue becomes one row a taxon, in which a tissue without a value takes its nearest kin's.
 -- NULL stands for the wood's value in bark, and for the tree's own mix of wood and bark in the others.
 CREATE OR REPLACE MACRO _gistools.tissues_of(_tissue_rows) AS TABLE
-WITH _gathered AS (
-    SELECT
-        _set,
-        _taxon AS _key,
-        map(list(_tissue), list(_fraction)) AS _of,
-        avg(_se) FILTER (WHERE _tissue IN ('stem', 'wood', 'heartwood', 'sapwood')) AS _se
-    FROM query_table(_tissue_rows)
-    GROUP BY _set, _taxon
-)
+    WITH _gathered AS (
+        SELECT
+            _set,
+            _taxon AS _key,
+            map(list(_tissue), list(_fraction)) AS _of,
+            avg(_se) FILTER (WHERE _tissue IN ('stem', 'wood', 'heartwood', 'sapwood')) AS _se
+        FROM query_table(_tissue_rows)
+        GROUP BY _set, _taxon
+    )
 
-SELECT
-    _set, _key, _se,
-    coalesce(_of['heartwood'], _of['wood'], _of['stem'], _of['sapwood']) AS _heartwood,
-    coalesce(_of['sapwood'], _of['wood'], _of['stem'], _of['heartwood']) AS _sapwood,
-    nullif(coalesce(_of['bark'], _of['stem']), if(_heartwood = _sapwood, _sapwood, null)) AS _bark,
-    _of['branch'] AS _branch,
-    _of['foliage'] AS _foliage,
-    _of['root'] AS _root
-FROM _gathered
-WHERE _heartwood IS NOT null;
+    SELECT
+        _set, _key, _se,
+        coalesce(_of['heartwood'], _of['wood'], _of['stem'], _of['sapwood']) AS _heartwood,
+        coalesce(_of['sapwood'], _of['wood'], _of['stem'], _of['heartwood']) AS _sapwood,
+        nullif(coalesce(_of['bark'], _of['stem']), if(_heartwood = _sapwood, _sapwood, null)) AS _bark,
+        _of['branch'] AS _branch,
+        _of['foliage'] AS _foliage,
+        _of['root'] AS _root
+    FROM _gathered
+    WHERE _heartwood IS NOT null;
 
 CREATE OR REPLACE TABLE _gistools.jones_fractions AS
 SELECT * EXCLUDE (_source) FROM read_csv(
@@ -72,13 +72,14 @@ SELECT
     if(_set = 'glowcad', null, _bark) AS _bark,
     if(_set = 'glowcad', null, _branch) AS _branch,
     if(_set = 'glowcad', null, _root) AS _root
-FROM read_csv(
-    getvariable('_gistools_parameters') || '/species_fractions.csv', header = true, auto_detect = false,
-    columns = {
-        '_taxon': 'VARCHAR', '_stem': 'DOUBLE', '_n_records': 'INTEGER', '_bark': 'DOUBLE', '_branch': 'DOUBLE',
-        '_root': 'DOUBLE', '_source': 'VARCHAR'
-    }
-)
+FROM
+    read_csv(
+        getvariable('_gistools_parameters') || '/species_fractions.csv', header = true, auto_detect = false,
+        columns = {
+            '_taxon': 'VARCHAR', '_stem': 'DOUBLE', '_n_records': 'INTEGER', '_bark': 'DOUBLE', '_branch': 'DOUBLE',
+            '_root': 'DOUBLE', '_source': 'VARCHAR'
+        }
+    )
 CROSS JOIN (VALUES ('glowcad'), ('glowcad-tissues')) AS _sets (_set);
 
 CREATE OR REPLACE MACRO _gistools.levels() AS ['species', 'biome', 'division', 'ipcc', 'half'];
@@ -88,9 +89,10 @@ CREATE OR REPLACE MACRO _gistools.checked_name(_name_given, _choices, _kind) AS 
 )[1];
 
 CREATE OR REPLACE MACRO _gistools.checked_fraction_sets(_text) AS (
-    SELECT _gistools.checked_names(
-        coalesce(_gistools.set_names(_wanted._text_given), []), _known._choices, 'fraction set'
-    )
+    SELECT
+        _gistools.checked_names(
+            coalesce(_gistools.set_names(_wanted._text_given), []), _known._choices, 'fraction set'
+        )
     FROM (SELECT _text AS _text_given) AS _wanted
     CROSS JOIN (SELECT list(DISTINCT _set) AS _choices FROM _gistools.fractions) AS _known
 );
@@ -143,7 +145,7 @@ CREATE OR REPLACE MACRO _gistools.choose_fractions(_tree_taxon, _sets, _equation
     SELECT
         arg_min(
             {
-                'set': _set, 'key': _key, 'se': _se, 'match': ['species', 'genus', 'pooled', 'pooled'][_closeness],
+                'set': _set, 'se': _se, 'match': ['species', 'genus', 'pooled', 'pooled'][_closeness],
                 'tissues': {
                     'heartwood': _heartwood, 'sapwood': _sapwood, 'bark': _bark, 'branch': _branch,
                     'foliage': _foliage, 'root': _root
@@ -160,7 +162,7 @@ CREATE OR REPLACE MACRO _gistools.choose_fractions(_tree_taxon, _sets, _equation
             _closeness
         FROM range(1, 5) AS _steps (_closeness)
     ) AS _keys
-    INNER JOIN _gistools.fractions USING (_key)
+    INNER JOIN _gistools.fractions AS _listed_rows ON _keys._key = _listed_rows._key
     WHERE list_contains(_sets, _set) OR _set = 'glowcad' OR (_set = 'nsvb' AND _equation_set = 'nsvb')
 );
 
@@ -181,7 +183,7 @@ CREATE OR REPLACE MACRO _gistools.fraction_match(_chosen, _general) AS CASE
 END;
 
 CREATE OR REPLACE MACRO _gistools.level_tissues(_level_given, _chosen, _general) AS CASE
-    _gistools.checked_name(_level_given, _gistools.levels(), 'level')
+_gistools.checked_name(_level_given, _gistools.levels(), 'level')
     WHEN 'species' THEN _gistools.species_tissues(_chosen, _general)
     WHEN 'biome' THEN _gistools.one_fraction(_general.biome)
     WHEN 'division' THEN _gistools.one_fraction(_general.division)

@@ -42,19 +42,19 @@ INNER JOIN _gistools.nsvb_live_carbon AS _carbon ON _taxa._spcd = _carbon._spcd;
 -- `_trees` are dead trees, weighed as if alive, with _decay_class. NSVB's own are reduced already, and a total
 -- without parts loses density alone.
 CREATE OR REPLACE MACRO _gistools.decayed_trees(_trees) AS TABLE
-SELECT
-    _dead.*,
-    _dead._decay_class AS decay_class,
-    CASE _dead._model.form
-        WHEN 'nsvb' THEN _dead.woody_kg
-        ELSE _classes._density_share * coalesce(
-            _dead.wood_kg + _dead.bark_kg * _classes._bark_share + _dead.branch_kg * _classes._branch_share,
-            _dead.woody_kg
-        )
-    END AS dead_kg,
-    dead_kg * _classes._carbon_fraction AS c_dead_kg
-FROM query_table(_trees) AS _dead
-LEFT JOIN _gistools.decay_classes AS _classes
-    ON
-        _dead._decay_class = _classes._decay_class
-        AND if(_dead._is_softwood, 'softwood', 'hardwood') = _classes._wood_class;
+    SELECT
+        _dead.*,
+        _dead._decay_class AS decay_class,
+        CASE _dead._model.form
+            WHEN 'nsvb' THEN _dead.woody_kg
+            ELSE _classes._density_share * coalesce(
+                _dead.wood_kg + _dead.bark_kg * _classes._bark_share + _dead.branch_kg * _classes._branch_share,
+                _dead.woody_kg
+            )
+        END AS dead_kg,
+        dead_kg * _classes._carbon_fraction AS c_dead_kg
+    FROM query_table(_trees) AS _dead
+    LEFT JOIN _gistools.decay_classes AS _classes
+        ON
+            _dead._decay_class = _classes._decay_class
+            AND if(_dead._is_softwood, 'softwood', 'hardwood') = _classes._wood_class;

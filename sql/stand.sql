@@ -32,7 +32,8 @@ CREATE OR REPLACE MACRO _gistools.ipcc_root_shoot(_stand, _stand_biome) AS (
 CREATE OR REPLACE MACRO _gistools.li_root_shoot(_stand) AS (
     SELECT
         sum(_main.a * pow(
-            if(_key = 'softwood', _stand['softwood_shoot'], greatest(_stand['shoot'] - _stand['softwood_shoot'], 0)), _main.c
+            if(_key = 'softwood', _stand['softwood_shoot'], greatest(_stand['shoot'] - _stand['softwood_shoot'], 0)),
+            _main.c
         ))
     FROM _gistools.models
     WHERE _set = 'li2003' AND _key IN ('softwood', 'hardwood')

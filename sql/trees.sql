@@ -7,32 +7,32 @@
 CREATE OR REPLACE MACRO _gistools.named_tree(
     _name_given, _height_given, _stress_given, _equations, _ecodivision_given, _planted_given
 ) AS TABLE
-SELECT
-    _given.*,
-    _named._tree_taxon,
-    _chosen._equation,
-    _packed._recipe
-FROM (
     SELECT
-        _name_given AS _typed,
-        _gistools.possible_height_m(_height_given) IS NOT null AS _prefers_height,
-        _gistools.possible_height_m(_height_given) IS NOT null OR _stress_given IS NOT null AS _has_height,
-        _gistools.checked_sets(_equations, 'shoot') AS _listed_sets,
-        _ecodivision_given AS _ecodivision_code,
-        _planted_given AS _is_plantation
-) AS _given,
-    LATERAL (SELECT _gistools.taxon(_given._typed) AS _tree_taxon) AS _named,
-    LATERAL (
-        SELECT _gistools.choose_equation(
-            _named._tree_taxon, _given._listed_sets, 'shoot', _given._has_height, _given._prefers_height
-        ) AS _equation
-    ) AS _chosen,
-    LATERAL (
-        SELECT _gistools.recipe(
-            _named._tree_taxon, _chosen._equation['model'], _given._listed_sets, _given._ecodivision_code,
-            _given._is_plantation
-        ) AS _recipe
-    ) AS _packed;
+        _given.*,
+        _named._tree_taxon,
+        _chosen._equation,
+        _packed._recipe
+    FROM (
+        SELECT
+            _name_given AS _typed,
+            _gistools.possible_height_m(_height_given) IS NOT null AS _prefers_height,
+            _gistools.possible_height_m(_height_given) IS NOT null OR _stress_given IS NOT null AS _has_height,
+            _gistools.checked_sets(_equations, 'shoot') AS _listed_sets,
+            _ecodivision_given AS _ecodivision_code,
+            _planted_given AS _is_plantation
+    ) AS _given,
+        LATERAL (SELECT _gistools.taxon(_given._typed) AS _tree_taxon) AS _named,
+        LATERAL (
+            SELECT _gistools.choose_equation(
+                _named._tree_taxon, _given._listed_sets, 'shoot', _given._has_height, _given._prefers_height
+            ) AS _equation
+        ) AS _chosen,
+        LATERAL (
+            SELECT _gistools.recipe(
+                _named._tree_taxon, _chosen._equation['model'], _given._listed_sets, _given._ecodivision_code,
+                _given._is_plantation
+            ) AS _recipe
+        ) AS _packed;
 
 -- The usual tree is three power laws on diameter, times one factor. It takes a short way; any other has `rest`.
 CREATE OR REPLACE MACRO _gistools.flattened(_equation, _factor, _rest) AS {

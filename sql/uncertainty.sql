@@ -23,78 +23,78 @@ CREATE OR REPLACE MACRO _gistools.tree_se_kg(_kg, _site_sd, _fraction_error_kg) 
 -- The errors of the sums of `attach_carbon`'s rows, one row for each value of `per`. Each tree counts `weight` times.
 -- The general levels are assumptions, so their fractions have no error.
 CREATE OR REPLACE MACRO carbon_uncertainty(trees, per := null, weight := 1) AS TABLE
-WITH _each AS (
-    SELECT
-        per AS _unit,
-        scientific_name AS _taxon,
-        replace(equation, ', on height', '') AS _equation,
-        site_sd AS _site_sd,
-        fraction_se * woody_kg * weight AS _fraction_error,
-        unnest(['woody', 'species', 'biome', 'division', 'ipcc', 'half']) AS _quantity,
-        unnest([woody_kg, c_species_kg, c_biome_kg, c_division_kg, c_ipcc_kg, c_half_kg]) * weight AS _kg
-    FROM query_table(trees)
-    WHERE woody_kg IS NOT null
-),
-
-_by_name AS (
-    SELECT
-        _unit, _quantity, _taxon, _equation,
-        count(*) AS _n,
-        sum(_kg) AS _sum,
-        sum(_kg * _kg) AS _squares,
-        sum(_kg * _site_sd) AS _site_error,
-        sum(_fraction_error) AS _shared_error
-    FROM _each
-    GROUP BY _unit, _quantity, _taxon, _equation
-),
-
-_variances AS (
-    SELECT
-        _unit,
-        _quantity,
-        sum(_n) AS _n,
-        sum(_sum) AS _total,
-        sum(_squares) * pow(_gistools.tree_sd(), 2) AS _of_trees,
-        sum(_site_error * _of_equation) AS _of_sites,
-        if(_quantity = 'species', sum(_shared_error * _of_taxon), 0) AS _of_fractions,
-        sqrt(_of_trees + _of_sites + _of_fractions) AS _se
-    FROM (
+    WITH _each AS (
         SELECT
-            *,
-            sum(_site_error) OVER (PARTITION BY _unit, _quantity, _equation) AS _of_equation,
-            sum(_shared_error) OVER (PARTITION BY _unit, _quantity, _taxon) AS _of_taxon
-        FROM _by_name
+            per AS _unit,
+            scientific_name AS _taxon,
+            replace(equation, ', on height', '') AS _equation,
+            site_sd AS _site_sd,
+            fraction_se * woody_kg * weight AS _fraction_error,
+            unnest(['woody', 'species', 'biome', 'division', 'ipcc', 'half']) AS _quantity,
+            unnest([woody_kg, c_species_kg, c_biome_kg, c_division_kg, c_ipcc_kg, c_half_kg]) * weight AS _kg
+        FROM query_table(trees)
+        WHERE woody_kg IS NOT null
+    ),
+
+    _by_name AS (
+        SELECT
+            _unit, _quantity, _taxon, _equation,
+            count(*) AS _n,
+            sum(_kg) AS _sum,
+            sum(_kg * _kg) AS _squares,
+            sum(_kg * _site_sd) AS _site_error,
+            sum(_fraction_error) AS _shared_error
+        FROM _each
+        GROUP BY _unit, _quantity, _taxon, _equation
+    ),
+
+    _variances AS (
+        SELECT
+            _unit,
+            _quantity,
+            sum(_n) AS _n,
+            sum(_sum) AS _total,
+            sum(_squares) * pow(_gistools.tree_sd(), 2) AS _of_trees,
+            sum(_site_error * _of_equation) AS _of_sites,
+            if(_quantity = 'species', sum(_shared_error * _of_taxon), 0) AS _of_fractions,
+            sqrt(_of_trees + _of_sites + _of_fractions) AS _se
+        FROM (
+            SELECT
+                *,
+                sum(_site_error) OVER (PARTITION BY _unit, _quantity, _equation) AS _of_equation,
+                sum(_shared_error) OVER (PARTITION BY _unit, _quantity, _taxon) AS _of_taxon
+            FROM _by_name
+        )
+        GROUP BY _unit, _quantity
+    ),
+
+    _gathered AS (
+        SELECT
+            _unit,
+            map(list(_quantity), list(_se)) AS _se_of,
+            any_value(_variances) FILTER (WHERE _quantity = 'woody') AS _woody,
+            any_value(_variances) FILTER (WHERE _quantity = 'species') AS _carbon
+        FROM _variances
+        GROUP BY _unit
     )
-    GROUP BY _unit, _quantity
-),
 
-_gathered AS (
     SELECT
-        _unit,
-        map(list(_quantity), list(_se)) AS _se_of,
-        any_value(_variances) FILTER (WHERE _quantity = 'woody') AS _woody,
-        any_value(_variances) FILTER (WHERE _quantity = 'species') AS _carbon
-    FROM _variances
-    GROUP BY _unit
-)
-
-SELECT
-    _unit AS unit,
-    _woody._n::BIGINT AS n_trees,
-    _woody._total AS woody_kg,
-    _woody._se AS woody_se_kg,
-    _woody._total - _gistools.margin_95(_woody._se) AS woody_low_kg,
-    _woody._total + _gistools.margin_95(_woody._se) AS woody_high_kg,
-    _carbon._total AS c_species_kg,
-    _carbon._se AS c_species_se_kg,
-    _carbon._total - _gistools.margin_95(_carbon._se) AS c_species_low_kg,
-    _carbon._total + _gistools.margin_95(_carbon._se) AS c_species_high_kg,
-    _se_of['biome'] AS c_biome_se_kg,
-    _se_of['division'] AS c_division_se_kg,
-    _se_of['ipcc'] AS c_ipcc_se_kg,
-    _se_of['half'] AS c_half_se_kg,
-    sqrt(_carbon._of_trees) AS c_tree_term_kg,
-    sqrt(_carbon._of_sites) AS c_site_term_kg,
-    sqrt(_carbon._of_fractions) AS c_fraction_term_kg
-FROM _gathered
-ORDER BY _unit;
+        _unit AS unit,
+        _woody._n::BIGINT AS n_trees,
+        _woody._total AS woody_kg,
+        _woody._se AS woody_se_kg,
+        _woody._total - _gistools.margin_95(_woody._se) AS woody_low_kg,
+        _woody._total + _gistools.margin_95(_woody._se) AS woody_high_kg,
+        _carbon._total AS c_species_kg,
+        _carbon._se AS c_species_se_kg,
+        _carbon._total - _gistools.margin_95(_carbon._se) AS c_species_low_kg,
+        _carbon._total + _gistools.margin_95(_carbon._se) AS c_species_high_kg,
+        _se_of['biome'] AS c_biome_se_kg,
+        _se_of['division'] AS c_division_se_kg,
+        _se_of['ipcc'] AS c_ipcc_se_kg,
+        _se_of['half'] AS c_half_se_kg,
+        sqrt(_carbon._of_trees) AS c_tree_term_kg,
+        sqrt(_carbon._of_sites) AS c_site_term_kg,
+        sqrt(_carbon._of_fractions) AS c_fraction_term_kg
+    FROM _gathered
+    ORDER BY _unit;

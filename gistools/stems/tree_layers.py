@@ -18,7 +18,7 @@ def input_columns(table: Table, computed: Iterable[str]) -> list[str]:
 def stem_layer(
     census: Census, name: str, rows: str, after: Mapping[str, str], before: Mapping[str, str] | None = None
 ) -> Layer:
-    """The input's columns between computed ones (name to SQL), and the stem's point, in the input's order if it is small."""
+    """The input's columns between computed ones (name to SQL), and the stem's point. A small input keeps its order."""
     layout, before = census.layout, before or {}
 
     def relation() -> str:

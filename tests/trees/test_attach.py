@@ -60,8 +60,8 @@ def test_python_keeps_rows_index_and_crs(rows, random):
 
 def test_sql_keeps_rows_in_order(db):
     db.execute(
-        "CREATE TABLE stems AS SELECT n, ['Acer rubrum', NULL, 'Zzz x'][n % 3 + 1] AS species, nullif(n % 7, 5) AS dbh_cm "
-        "FROM range(5000) AS t (n)"
+        "CREATE TABLE stems AS SELECT n, ['Acer rubrum', NULL, 'Zzz x'][n % 3 + 1] AS species, "
+        "nullif(n % 7, 5) AS dbh_cm FROM range(5000) AS t (n)"
     )
     found = db.execute("SELECT n, woody_kg IS NOT NULL FROM attach_carbon('stems')").fetchall()
     assert found == [(n, n % 3 == 0 and n % 7 not in (0, 5)) for n in range(5000)]

@@ -172,7 +172,8 @@ def test_root_methods(db):
         db,
         """
         SELECT m.woody + m.foliage, list(root_biomass(name, 30, method := method) ORDER BY method)
-        FROM (SELECT name, _gistools.tree_masses(name, 30, 'ung2008', NULL) AS m FROM unnest(['Acer', 'Abies']) AS n (name)),
+        FROM (SELECT name, _gistools.tree_masses(name, 30, 'ung2008', NULL) AS m
+            FROM unnest(['Acer', 'Abies']) AS n (name)),
             unnest(['chojnacky2014', 'ipcc', 'jenkins2003', 'li2003']) AS r (method)
         GROUP BY name, 1 ORDER BY name
         """,

@@ -69,7 +69,9 @@ def test_boreas_under_local_and_national_equations(real_data):
 
 
 def test_nsvb_in_the_job_equals_fiadb(real_data):
-    trees = pd.read_csv(real_data / "fia" / "RI_nsvb_2025" / "RI_TREE.csv.gz", dtype={"CN": str, "PLT_CN": str}, low_memory=False)
+    trees = pd.read_csv(
+        real_data / "fia" / "RI_nsvb_2025" / "RI_TREE.csv.gz", dtype={"CN": str, "PLT_CN": str}, low_memory=False
+    )
     trees = trees[(trees.STATUSCD == 1) & trees.DRYBIO_AG.notna()]
     weighed = gistools.attach_carbon(trees, equations="nsvb", ecodivision="220")
     is_off = ~((weighed.woody_kg / 0.45359237 / trees.DRYBIO_AG - 1).abs() <= 0.001)
@@ -107,9 +109,7 @@ def test_intervals_cover_weighed_totals(real_data, db, name, covered, sites):
     felled = harvests(real_data / "harvest")[name].query("dbh_cm >= 5 and weighed_kg > 0")
     assert felled.species.notna().all()
     db.register("felled", felled)
-    db.execute(
-        "CREATE TABLE trees AS SELECT *, scientific_name || '/' || coalesce(site, '') AS key FROM attach_carbon('felled')"
-    )
+    db.execute("CREATE TABLE trees AS SELECT *, concat(scientific_name, '/', site) AS key FROM attach_carbon('felled')")
     db.unregister("felled")
     found = db.execute(
         """
