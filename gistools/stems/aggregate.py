@@ -16,8 +16,7 @@ from gistools.result import Result
 from gistools.stems.space import ground
 from gistools.stems.space.finder import Finder
 from gistools.stems.space.outlines import Shapes, merged, read_shapes
-from gistools.stems.space.parcels import warn_of_overlaps
-from gistools.stems.space.plots import store
+from gistools.stems.space.parcels import store_shapes, warn_of_overlaps
 from gistools.stems.space.points import map_position, pair
 from gistools.stems.space.sums import (
     MASSES,
@@ -174,13 +173,7 @@ def _finder(workspace: Workspace, shapes: Shapes, crs: str | None, n_trees: int)
 
 
 def _areas(workspace: Workspace, shapes: Shapes, crs: str | None) -> str:
-    rows = zip(
-        range(1, len(shapes.rows) + 1),
-        shapes.rows.tolist(),
-        map(bytes.hex, shapely.to_wkb(shapes.polygons)),
-        strict=True,
-    )
-    table = store(workspace, "shapes", {"_number": "BIGINT", "_row": "BIGINT", "_shape": "GEOMETRY"}, rows)
+    table = store_shapes(workspace, shapes.polygons, _number=np.arange(len(shapes.rows)) + 1, _row=shapes.rows)
     with_crs = workspace.view("shapes", f"SELECT *, {literal(crs)}::VARCHAR AS _crs FROM {table}")
     return f"_gistools.with_areas({literal(with_crs)})"
 

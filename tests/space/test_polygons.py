@@ -182,3 +182,9 @@ def test_the_command(cli, tmp_path, trees):
     assert [summary[key] for key in ("n_trees", "n_outside", "area_ha", "woody_t")] == [3, 1, 0.12, 0.3]
     written = gpd.read_file(tmp_path / "out.gpkg", layer="polygons")
     assert (written.name.tolist(), written.n_trees.tolist(), written.crs) == (["e", "w"], [2, 1], "EPSG:26917")
+
+
+def test_enough_trees_for_the_raster(masses):
+    x, y = np.random.default_rng(1).integers(0, 700, (2, 200_000)) / 10
+    summed = gistools.aggregate(pd.DataFrame({"x": x, "y": y, **masses}), gpd.GeoSeries([EAST, WEST]))
+    assert summed.n_trees.tolist() == [((x >= 20) & (x <= 60) & (y <= 20)).sum(), ((x < 20) & (y <= 20)).sum()]

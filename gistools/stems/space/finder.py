@@ -30,8 +30,6 @@ class Finder:
         self._bounds = shapely.bounds(polygons) + np.array([-1, -1, 1, 1]) * tolerance
         self._is_long = shapely.get_num_coordinates(polygons) > _MOST_VERTICES_UNPREPARED
         shapely.prepare(polygons[self._is_long])
-        # GEOS lets only one thread at a time use a prepared geometry.
-        self._lock = threading.Lock()
         parts, owner = shapely.get_parts(polygons, return_index=True)
         rings, part = shapely.get_rings(parts, return_index=True)
         vertices, ring = shapely.get_coordinates(rings, return_index=True)
@@ -40,7 +38,7 @@ class Finder:
         self._first_edge = np.searchsorted(owner[part[ring[1:][is_edge]]], np.arange(len(polygons) + 1))
         self._buckets: tuple[Any, Any, int] | None = None
         self._raster = None
-        if n_points >= _FEWEST_POINTS_FOR_RASTER:
+        if n_points >= _FEWEST_POINTS_FOR_RASTER and len(self._edges):
             self._draw(min(5 * n_points, _MOST_PIXELS))
 
     @cached_property
@@ -51,8 +49,12 @@ class Finder:
         """The name of a SQL function of x and y that gives the polygon's number from 1, or 0 for none."""
         import pyarrow as pa
 
+        lock = threading.Lock()
+
         def find(x: Any, y: Any) -> Any:
-            found = self.find(x.to_numpy(), y.to_numpy())
+            # One thread at a time: GEOS asks it for prepared geometries, and two would only fight over the GIL.
+            with lock:
+                found = self.find(x.to_numpy(), y.to_numpy())
             return pa.Array.from_buffers(pa.int32(), len(found), [None, pa.py_buffer(found)])
 
         name = workspace.name("polygon_at")
@@ -78,10 +80,8 @@ class Finder:
         is_in[short], is_unsure[short] = self._cross_edges(polygon[short], x[point[short]], y[point[short]])
         if is_unsure.any():
             unsure = point[is_unsure]
-            with self._lock:
-                is_in[is_unsure] = shapely.dwithin(
-                    self._polygons[polygon[is_unsure]], shapely.points(x[unsure], y[unsure]), self._tolerance
-                )
+            points = shapely.points(x[unsure], y[unsure])
+            is_in[is_unsure] = shapely.dwithin(self._polygons[polygon[is_unsure]], points, self._tolerance)
         np.minimum.at(first, point[is_in], polygon[is_in].astype(np.int32))
         return (first + 1) % np.int32(none + 1)
 

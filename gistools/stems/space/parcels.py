@@ -59,17 +59,15 @@ class Parcels:
     @cached_property
     def cells(self) -> str:
         kept = self._kept
-        types = {
-            "_id": "BIGINT",
-            "_plot_number": "BIGINT",
-            "_row": "BIGINT",
-            "_area_m2": "DOUBLE",
-            "_whole_m2": "DOUBLE",
-        }
-        columns = (kept + 1, self._plot_numbers[kept], self._rows[kept], shapely.area(self._polygons[kept]).round(7))
-        shapes = [wkb.hex() for wkb in shapely.to_wkb(self._polygons[kept])]
-        rows = zip(*(column.tolist() for column in (*columns, self._whole_m2[kept])), shapes, strict=True)
-        table = store(self._workspace, "parcels", types | {"_shape": "GEOMETRY"}, rows)
+        table = store_shapes(
+            self._workspace,
+            self._polygons[kept],
+            _id=kept + 1,
+            _plot_number=self._plot_numbers[kept],
+            _row=self._rows[kept],
+            _area_m2=shapely.area(self._polygons[kept]).round(7),
+            _whole_m2=self._whole_m2[kept],
+        )
         return self._workspace.view(
             "cells",
             f"SELECT *, _gistools.coverage(_area_m2, _whole_m2) AS _coverage FROM {table} "
@@ -109,6 +107,17 @@ class Parcels:
             shifts = store(self._workspace, "shifts", types | {"_shift_x": "DOUBLE", "_shift_y": "DOUBLE"}, rows)
         tolerance_m = self._workspace.value("SELECT _gistools.edge_tolerance_m()")
         return Finder(polygons, tolerance_m, self._n_stems).register(self._workspace), shifts
+
+
+def store_shapes(workspace: Workspace, shapes: Any, **columns: Any) -> str:
+    """A table of these arrays, with the geometries as `_shape`."""
+    import pyarrow as pa
+
+    source = workspace.name("arrays")
+    workspace.db.register(source, pa.table({**columns, "_wkb": shapely.to_wkb(shapes)}))
+    table = workspace.table("shapes", f"SELECT * EXCLUDE (_wkb), ST_GeomFromWKB(_wkb) AS _shape FROM {source}")
+    workspace.db.unregister(source)
+    return table
 
 
 def warn_of_overlaps(workspace: Workspace, label: str, union_area: float, summed_area: float) -> None:
