@@ -21,6 +21,7 @@ OptionalOutput = Annotated[Path | None, typer.Option("--output", "-o", metavar="
 Stems = Annotated[str, typer.Argument(metavar="STEMS", help="A table or layer with a row for each stem.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
 Write = Annotated[str | None, typer.Option("--write", metavar="LAYERS", help="Write only these layers: a,b.")]
+Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write the report, as HTML.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
 
 
@@ -71,18 +72,27 @@ def run_job(
     overwrite: bool,
     write: str | None = None,
     as_json: bool = False,
+    report: Path | None = None,
 ) -> "Result":
     """Refuse a bad output before the work; run; write; print the lines of `describe`, or the summary as JSON."""
+    from gistools.report import check_report
     from gistools.workspace import plain_errors
     from gistools.writers import check_output
 
     if output:
         check_output(output, overwrite=overwrite, inputs=inputs)
+    if report:
+        check_report(report, overwrite=overwrite, inputs=inputs)
     with plain_errors():
         result = job()
         if output:
             result.to_file(output, overwrite=overwrite, write=write)
-        lines = [json.dumps(result.summary)] if as_json else [*describe(result), *([f"Wrote {output}"] * bool(output))]
+        if report:
+            from gistools.report.job import write_report
+
+            write_report(result, report, overwrite=overwrite)
+        written = [f"Wrote {path}" for path in (output, report) if path]
+        lines = [json.dumps(result.summary)] if as_json else [*describe(result), *written]
     progress.end()
     print("\n".join(lines))
     return result

@@ -23,6 +23,7 @@ from gistools.inventory.zones import zones_layer
 from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
 from gistools.quoting import literal
+from gistools.report import takes_report
 from gistools.result import Result
 from gistools.workspace import Workspace, plain_errors
 
@@ -39,6 +40,7 @@ _CITATIONS = {
 
 
 @takes_options(InventoryOptions, TemperatureOptions, AreaOptions, MachineOptions)
+@takes_report
 def inventory_carbon(fiadb: Any, **options: Any) -> Result:
     """Root carbon before and after the climate adjustment of Russell et al. 2015, with sampling errors.
 

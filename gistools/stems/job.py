@@ -5,6 +5,7 @@ from typing import Any
 from gistools.errors import OptionError
 from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
+from gistools.report import takes_report
 from gistools.result import Result
 from gistools.stems.census import Census, place_census, read_census
 from gistools.stems.dead import DEAD_COLUMNS, DEAD_SUMS, weigh_dead
@@ -20,6 +21,7 @@ from gistools.workspace import Workspace, plain_errors
 
 
 @takes_options(*STEM_MAP_OPTIONS, ExtraOptions)
+@takes_report
 @plain_errors()
 def stem_carbon(stems: Any, **options: Any) -> Result:
     """Carbon per tree, subplot, hectare and plot. `stems` is a path or a (Geo)DataFrame.

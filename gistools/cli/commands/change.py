@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, Output, Overwrite, Write, aligned, run_job, with_flags
+from gistools.cli.common import Json, Output, Overwrite, Report, Write, aligned, run_job, with_flags
 from gistools.stems.options import STEM_MAP_OPTIONS, ChangeOptions
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ def command(
     output: Output,
     overwrite: Overwrite = False,
     write: Write = None,
+    report: Report = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -31,6 +32,7 @@ def command(
         overwrite=overwrite,
         write=write,
         as_json=as_json,
+        report=report,
     )
 
 

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from gistools.cli.common import Json, Output, Overwrite, Stems, Write, aligned, run_job, with_flags
+from gistools.cli.common import Json, Output, Overwrite, Report, Stems, Write, aligned, run_job, with_flags
 from gistools.cli.stem_summary import describe_rows
 from gistools.stems.options import STEM_MAP_OPTIONS, CompareOptions
 
@@ -23,6 +23,7 @@ def command(
     output: Output,
     overwrite: Overwrite = False,
     write: Write = None,
+    report: Report = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -37,6 +38,7 @@ def command(
         overwrite=overwrite,
         write=write,
         as_json=as_json,
+        report=report,
     )
 
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, OptionalOutput, Overwrite, Write, aligned, run_job, with_flags
+from gistools.cli.common import Json, OptionalOutput, Overwrite, Report, Write, aligned, run_job, with_flags
 from gistools.errors import listing
 from gistools.fitting.options import FitOptions, HarvestOptions
 from gistools.taxonomy.options import SpeciesOptions
@@ -20,6 +20,7 @@ def command(
     output: OptionalOutput = None,
     overwrite: Overwrite = False,
     write: Write = None,
+    report: Report = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -37,6 +38,7 @@ def command(
         overwrite=overwrite,
         write=write,
         as_json=as_json,
+        report=report,
     )
 
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, OptionalOutput, Overwrite, Write, aligned, run_job, with_flags
+from gistools.cli.common import Json, OptionalOutput, Overwrite, Report, Write, aligned, run_job, with_flags
 from gistools.fitting.options import LaboratoryOptions
 from gistools.taxonomy.options import SpeciesOptions
 
@@ -17,6 +17,7 @@ def command(
     output: OptionalOutput = None,
     overwrite: Overwrite = False,
     write: Write = None,
+    report: Report = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -34,6 +35,7 @@ def command(
         overwrite=overwrite,
         write=write,
         as_json=as_json,
+        report=report,
     )
 
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, OptionalOutput, Overwrite, Write, aligned, run_job, with_flags
+from gistools.cli.common import Json, OptionalOutput, Overwrite, Report, Write, aligned, run_job, with_flags
 from gistools.inventory.options import AreaOptions, InventoryOptions, TemperatureOptions
 from gistools.options import MachineOptions
 
@@ -30,6 +30,7 @@ def command(
     is_listing: Annotated[bool, typer.Option("--list", help="Only show the evaluations.")] = False,
     overwrite: Overwrite = False,
     write: Write = None,
+    report: Report = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -45,6 +46,7 @@ def command(
         overwrite=overwrite,
         write=write,
         as_json=as_json,
+        report=report,
     )
 
 

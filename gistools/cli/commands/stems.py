@@ -1,6 +1,6 @@
 from typing import Any
 
-from gistools.cli.common import Json, Output, Overwrite, Stems, Write, run_job, with_flags
+from gistools.cli.common import Json, Output, Overwrite, Report, Stems, Write, run_job, with_flags
 from gistools.cli.stem_summary import describe_stems
 from gistools.stems.options import STEM_MAP_OPTIONS, ExtraOptions
 
@@ -11,6 +11,7 @@ def command(
     output: Output,
     overwrite: Overwrite = False,
     write: Write = None,
+    report: Report = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -25,4 +26,5 @@ def command(
         overwrite=overwrite,
         write=write,
         as_json=as_json,
+        report=report,
     )
