@@ -1,0 +1,73 @@
+"""The examples of the README and the tutorials run, and the docs say what the code does."""
+
+import doctest
+import pkgutil
+import re
+import shlex
+import warnings
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import gistools
+from scripts.make_command_reference import PAGE, reference
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIALS = ["README.md", *(f"docs/{name}.md" for name in ("stem-maps", "python", "sql", "compare", "change"))]
+
+
+@pytest.mark.parametrize("page", TUTORIALS)
+def test_examples_run(page, cli, db, tmp_path, monkeypatch):
+    (tmp_path / "sample_layers").symlink_to(ROOT / "sample_layers")
+    monkeypatch.chdir(tmp_path)
+    session, n_run = {}, 0
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S):
+        if language == "python":
+            with warnings.catch_warnings():
+                exec(code, session)
+        elif language == "sql":
+            rows = db.execute(code).fetchall()
+            assert rows
+            assert None not in rows[0]
+        elif code.startswith("gistools "):
+            for line in code.replace("\\\n", " ").splitlines():
+                outcome = cli(*shlex.split(line, comments=True)[1:])
+                assert outcome.code == 0, outcome.err
+        else:
+            continue
+        n_run += 1
+    assert n_run
+
+
+def test_docstring_examples_run():
+    names = [module.name for module in pkgutil.walk_packages(gistools.__path__, "gistools.")]
+    outcomes = [doctest.testmod(import_module(name)) for name in names if name != "gistools.__main__"]
+    assert sum(outcome.attempted for outcome in outcomes) > 10
+    assert not any(outcome.failed for outcome in outcomes)
+
+
+def test_the_command_reference_is_current():
+    assert PAGE.read_text("utf-8") == reference(), "run python scripts/make_command_reference.py"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    def anchors(target):
+        headings = re.findall(r"^#+ (.+)", target.read_text("utf-8"), re.M)
+        return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    broken = []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{path}#{anchor}")
+    assert broken == []
+
+
+def test_every_page_and_public_function_is_mentioned():
+    readme, python = (ROOT / "README.md").read_text("utf-8"), (ROOT / "docs" / "python.md").read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [name for name in gistools.__all__ if f"`{name}" not in python] == []
+    assert f"version: {gistools.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
