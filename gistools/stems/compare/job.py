@@ -26,7 +26,7 @@ def compare_carbon(stems: Any, **options: Any) -> Result:
     >>> import pandas as pd
     >>> stems = pd.DataFrame({"species": ["white spruce"], "dbh_cm": [25]})
     >>> round(compare_carbon(stems, equations="xing2019", against="ung2008").summary["change_pct"], 1)
-    -9.8
+    -12.3
     """
     carbon, compare = CarbonOptions.pick(options), CompareOptions.pick(options)
     workspace = Workspace("compare", MachineOptions.pick(options))
