@@ -83,7 +83,7 @@ def test_a_boundary_in_another_crs_comes_into_the_plots_frame(laid_out):
     assert result.stems.subplot.tolist() == [1, 2, 0]
     assert result.subplots.area_m2.tolist() == pytest.approx([400, 400])
     with pytest.raises(OptionError, match="the stems are not on the map"):
-        laid_out([(5, 5)], boundary=boundary)
+        laid_out([(-100, -100), (100, 100)], boundary=boundary)
 
 
 def test_stems_without_a_crs_take_that_of_their_boundary(laid_out):

@@ -119,7 +119,8 @@ def in_frames(workspace: Workspace, shapes: Shapes, frame: Frame, listed: PlotLi
     label, crs = shapes.table.label, shapes.crs
     if crs and frame.plane is None:
         boxes = [plot.file_bounds for plot in listed.plots if plot.file_bounds]
-        if not (ground.is_degrees(crs) and boxes and shapes.overlaps(Box.around(boxes))):
+        # GeoJSON is read as degrees, whatever it holds; but no plot is a degree wide.
+        if not (ground.is_degrees(crs) and shapes.bounds.span > 1 and boxes and shapes.overlaps(Box.around(boxes))):
             raise OptionError(
                 f"{label} is in {ground.crs_name(crs)}, but the stems are not on the map. "
                 "Give their --crs, with --origin and --azimuth if their coordinates are local."

@@ -148,7 +148,8 @@ def _check_not_degrees(workspace: Workspace, stems: "StemTable", boxes: list[Box
         raise InputError(f"{seen}. {cure}")
     # Metres are not measured to a tenth of a millimetre.
     is_fine = any(abs(value - round(value, 3)) > 1e-9 for value in bounds)
-    is_small = max(box.span for box in boxes) < (10 if is_fine else 1) and (is_fine or bounds.span > 0)
+    widest = max(box.span for box in boxes)
+    is_small = widest < 10 if is_fine else 0 < widest < 1
     if ground.could_be_degrees(bounds) and is_small and not bounds.holds((0, 0), bounds.span):
         workspace.warn(f"{seen}, but are taken as metres. {cure}", AssumptionWarning)
 
