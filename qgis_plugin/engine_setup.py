@@ -34,7 +34,7 @@ _NETWORK = "Check the network, and HTTPS_PROXY if you are behind a proxy; then t
 def explanation() -> str:
     replaced = f" It will be used in place of {chosen_engine()}." if chosen_engine() else ""
     return (
-        f"This installs the gistools engine in {own_environment()}, apart from QGIS's own Python.{replaced}\n\n"
+        f"This installs the gistools engine in your profile's folder, apart from QGIS's own Python.{replaced}\n\n"
         "It needs the network once, to download the installer uv, the engine's libraries, and Python if this computer "
         "has no suitable one. It takes a few minutes and about 1 GB of disk."
     )
@@ -76,7 +76,7 @@ class SetUpEngine(QgsProcessingAlgorithm):
             ) from None
         QgsSettings().remove(SETTING_KEY)
         ProcessingConfig.setSettingValue(SETTING, "")
-        feedback.pushInfo("The engine is ready.")
+        feedback.pushInfo(f"The engine is ready, in {own_environment()}.")
         return {"ENGINE": str(python_of(own_environment()))}
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterable
+from contextlib import closing
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
@@ -68,11 +70,14 @@ def export(source: Any, name: str, path: Path, transforms: Any, feedback: Any, *
     writer = QgsVectorFileWriter.create(str(path), source.fields(), shape, source.sourceCrs(), transforms, options)
     # The engine repairs or reports invalid shapes; QGIS would stop, or skip them.
     features = source.getFeatures(QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+    without_shape = []
     try:
         for number, feature in enumerate(sorted(features, key=lambda feature: feature.id()) if sort else features):
             if number % _FEATURES_BETWEEN_CHECKS == 0:
                 check_cancelled(feedback)
-            if is_curved:
+            if not feature.hasGeometry():
+                without_shape.append([number + 1])
+            elif is_curved:
                 straight = feature.geometry()
                 straight.convertToStraightSegment()
                 feature.setGeometry(straight)
@@ -81,6 +86,10 @@ def export(source: Any, name: str, path: Path, transforms: Any, feedback: Any, *
     finally:
         # Only this closes the file.
         del writer
+    if without_shape and shape != QgsWkbTypes.Type.NoGeometry:
+        # QGIS has written an empty shape for each NULL.
+        with closing(sqlite3.connect(path)) as db, db:
+            db.executemany(f"UPDATE features SET {geometry} = NULL WHERE {key} = ?", without_shape)
 
 
 def _unused(candidates: list[str], names: Iterable[str]) -> str:

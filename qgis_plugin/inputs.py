@@ -177,6 +177,8 @@ class Raster(Parameter):
 
 
 class File(Parameter):
+    takes_any_text = True
+
     def __init__(self, *texts: str, filter: str = "", is_folder: bool = False, **more: Any) -> None:
         super().__init__(*texts, **more)
         self.filter, self.is_folder = filter, is_folder

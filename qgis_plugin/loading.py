@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import count
@@ -13,9 +13,10 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface, QgsProcessingUtils
 from qgis.PyQt.QtXml import QDomDocument
 
-from .outputs import Destination
+from .outputs import Destination, layers_on
 
 _RANK = "gistools/rank"
+_SPARE_STYLE = "gistools/spare"
 
 # QGIS does not keep the Python side of a post-processor alive.
 _waiting: set[Any] = set()
@@ -56,12 +57,12 @@ def load_on_completion(context: Any, destination: Destination, layers: Sequence[
     layers = sorted(layers, key=lambda layer: (not layer.shape, "POINT" not in layer.shape))
     maps = [layer.name for layer in layers if layer.shape]
     visible = next((name for name in [*shown, *maps] if name in maps), None)
-    root = destination.project.layerTreeRoot()
-    titles = (destination.title + (f" ({n})" if n > 1 else "") for n in count(1))
-    waiting = context.layersToLoadOnCompletion().values()
-    taken = {getattr(details.postProcessor(), "group", None) for details in waiting}
-    group = next(title for title in titles if title not in taken and root.findGroup(title) is None)
+    already_open = {layer.source(): layer for layer in layers_on(destination.path, destination.project)}
+    group = _group_name(context, destination, already_open.values())
     for rank, layer in enumerate(layers):
+        if (reloaded := already_open.get(uri_of(destination.path, layer))) is not None:
+            _replace_styles(reloaded, layer.styles)
+            continue
         details = QgsProcessingContext.LayerDetails(
             layer.name, destination.project, layer.name.upper(), QgsProcessingUtils.LayerHint.Vector
         )
@@ -73,6 +74,17 @@ def load_on_completion(context: Any, destination: Destination, layers: Sequence[
         details.setPostProcessor(dresser)
         _waiting.add(dresser)
         context.addLayerToLoadOnCompletion(uri_of(destination.path, layer), details)
+
+
+def _group_name(context: Any, destination: Destination, already_open: Iterable[Any]) -> str:
+    """That of an earlier run to the same file, or else a new one."""
+    root = destination.project.layerTreeRoot()
+    for node in (root.findLayer(layer.id()) for layer in already_open):
+        if node is not None and node.parent().name():
+            return node.parent().name()
+    titles = (destination.title + (f" ({n})" if n > 1 else "") for n in count(1))
+    taken = {getattr(details.postProcessor(), "group", None) for details in context.layersToLoadOnCompletion().values()}
+    return next(title for title in titles if title not in taken and root.findGroup(title) is None)
 
 
 class _Dresser(QgsProcessingLayerPostProcessorInterface):
@@ -91,6 +103,11 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
             node = self._move(root, node, self.rank)
         node.setItemVisibilityChecked(self.is_visible)
         node.setExpanded(self.is_visible)
+        if layer.renderer() is not None:
+            # The classes lie under a heading, which would be folded.
+            keys = [item.ruleKey() for item in layer.renderer().legendSymbolItems()]
+            node.setCustomProperty("expandedLegendNodes", keys)
+            layer.legend().itemsChanged.emit()
 
     def _move(self, root: Any, node: Any, rank: int) -> Any:
         group = root.findGroup(self.group)
@@ -101,6 +118,17 @@ class _Dresser(QgsProcessingLayerPostProcessorInterface):
         group.insertChildNode(sum(int(other.customProperty(_RANK, 0)) < rank for other in group.children()), moved)
         node.parent().removeChildNode(node)
         return moved
+
+
+def _replace_styles(layer: Any, styles: dict[str, str]) -> None:
+    """The old breaks may not suit the new numbers. Styles that the user has added stay."""
+    manager = layer.styleManager()
+    if styles:
+        manager.addStyleFromLayer(_SPARE_STYLE)
+        manager.setCurrentStyle(_SPARE_STYLE)
+        for name in styles:
+            manager.removeStyle(name)
+        _add_styles(layer, styles)
 
 
 def _add_styles(layer: Any, styles: dict[str, str]) -> None:

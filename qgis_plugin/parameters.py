@@ -5,7 +5,7 @@ An id is the flag in capitals. A parameter that is not set adds nothing, so it m
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from copy import copy
 from typing import Any
 
@@ -141,7 +141,7 @@ class Switch(Parameter):
         self.gives = gives
 
     def define(self) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterBoolean(self.id, self.label, False)
+        return QgsProcessingParameterBoolean(self.id, self.label, False, optional=True)
 
     def add_to(self, call: Call, value: Any) -> None:
         if call.algorithm.parameterAsBoolean(call.values, self.id, call.context):
@@ -149,21 +149,26 @@ class Switch(Parameter):
 
 
 class Choice(Parameter):
-    """Models and scripts keep the choice's name, so the list may grow. Its position is taken too."""
+    """Models and scripts keep the choice's name, so the list may grow. Its position is taken too.
+
+    The dialog opens with `default`, which is the engine's.
+    """
 
     takes_any_text = True
 
     def __init__(
-        self, id: str, label: str, choices: str | Sequence[str], help: str = "", *, several: bool = False, **more: Any
+        self, id: str, label: str, choices: str, *help: str, default: str = "", several: bool = False, **more: Any
     ) -> None:
-        super().__init__(id, label, help, **more)
-        self.choices = choices.split() if isinstance(choices, str) else list(choices)
-        self.several = several
+        super().__init__(id, label, *help, **more)
+        self.choices, self.default, self.several = choices.split(), default, several
 
     def define(self) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterEnum(
-            self.id, self.label, self.choices, self.several, optional=not self.required, usesStaticStrings=True
+        definition = QgsProcessingParameterEnum(
+            self.id, self.label, self.choices, self.several, optional=True, usesStaticStrings=True
         )
+        if self.default:
+            definition.setGuiDefaultValueOverride(self.default)
+        return definition
 
     def chosen(self, value: Any) -> list[str]:
         by_position = {str(position): name for position, name in enumerate(self.choices)}

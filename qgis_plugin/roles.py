@@ -42,7 +42,7 @@ class UnusedRoles(Choice):
     """What `--column ROLE=none` is on the command line."""
 
     def __init__(self, parameters: Sequence[Parameter]) -> None:
-        roles = list(roles_of(parameters))
+        roles = " ".join(roles_of(parameters))
         help = "An empty picker finds its field by name. Tick a role here to use no field for it."
         super().__init__("UNUSED_ROLES", "Roles without a field", roles, help, several=True, flag="--column")
         self.is_advanced = True

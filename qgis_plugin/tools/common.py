@@ -50,11 +50,11 @@ MAT_AS_TEXT = Text(
     flag="--mat",
 )
 
-EQUATIONS = Choice("EQUATIONS", "Biomass equations", EQUATION_SETS, "If no set or table is chosen: ung2008.")
+EQUATIONS = Choice("EQUATIONS", "Biomass equations", EQUATION_SETS, default="ung2008")
 EQUATIONS_FILE = Layer(
     "EQUATIONS_FILE", "Your own equations", "From a fit. They come before the chosen set.", flag="--equations"
 )
-ROOTS = Choice("ROOTS", "Root method", ROOT_METHODS, "If no method or table is chosen: jenkins2003.")
+ROOTS = Choice("ROOTS", "Root method", ROOT_METHODS, default="jenkins2003")
 BOUNDARY = Layer("BOUNDARY", "Plot boundary", "Polygons in any CRS; by plot, if they have a plot field.", kind=POLYGONS)
 SUBPLOT_SIZE = Number("SUBPLOT_SIZE", "Subplot size (m)", "The side of a square subplot.", default=20)
 

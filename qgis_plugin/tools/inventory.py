@@ -25,14 +25,22 @@ INVENTORY = Tool(
         File("INPUT", "FIADB zip or database", flag=ARGUMENT, filter=_FIADB_FILES),
         File("FOLDER", "FIADB folder", "CSV files, or the zips of several states.", flag=ARGUMENT, is_folder=True),
         Raster("MAT", "Mean annual temperature"),
-        Choice("FACTORS", "Adjustment factors", "fitted published", "If not set: fitted to the temperature."),
+        Choice(
+            "FACTORS",
+            "Adjustment factors",
+            "fitted published",
+            "Fitted to the temperature, or the paper's.",
+            default="fitted",
+        ),
         Text("EVALID", "Evaluations (EVALID)", "As 441201, with commas between states. If this is empty, the latest."),
         Layer("ZONES", "Your own zones", "Polygons to estimate for, in any CRS.", kind=POLYGONS),
         *advanced(
             Files("MORE_INPUTS", "Further FIADB files", flag=ARGUMENT),
             Switch("LIST", "Only list the evaluations"),
             Text("STATES", "States to take", "As RI,WY. If this is empty, all."),
-            Choice("BASELINE", "Baseline", "jenkins fiadb", "Jenkins's ratios (if not set), or FIADB's CARBON_BG."),
+            Choice(
+                "BASELINE", "Baseline", "jenkins fiadb", "Jenkins's ratios, or FIADB's CARBON_BG.", default="jenkins"
+            ),
             Choice("STEM_BIOMASS", "Stem biomass", "jenkins fiadb", "If not set: as the baseline."),
             Switch("IMPORTANCE", "Add variable importance", "From random forests."),
             MAT_AS_TEXT,
