@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import fields
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
@@ -21,6 +21,9 @@ from gistools.errors import DataWarning, GistoolsError, GistoolsWarning
 from gistools.options import MachineOptions, Options
 from gistools.progress import announce
 from gistools.quoting import identifier, literal
+
+if TYPE_CHECKING:
+    from gistools.cluster.stems import StemCluster
 
 
 class Workspace:
@@ -32,7 +35,10 @@ class Workspace:
         self.close = weakref.finalize(self, _close, self.db, self.scratch)
         self.input_paths: list[Path] = []
         self.warnings: list[str] = []
-        self._topics: set[str] = set()
+        self.topics: set[str] = set()
+        # What a worker needs to make each view or function again: its query, or a call with a workspace and the name.
+        self.definitions: dict[str, str | Callable[[Workspace, str], object]] = {}
+        self.cluster: StemCluster | None = None
         self._serial = itertools.count(1)
         self._record: dict[str, str | Callable[[], str]] = {
             "product": "gistools",
@@ -48,7 +54,7 @@ class Workspace:
 
     def load(self, *topics: str) -> None:
         """Make the macros of `sql/TOPIC.sql` available. A run loads only what it uses."""
-        load_topics(self.db, topics, self._topics)
+        load_topics(self.db, topics, self.topics)
 
     def name(self, stem: str) -> str:
         """A relation name that nothing else has, and that needs no quotes."""
@@ -57,6 +63,7 @@ class Workspace:
     def view(self, stem: str, query: str) -> str:
         name = self.name(stem)
         self.db.execute(f"CREATE VIEW {name} AS {query}")
+        self.definitions[name] = query
         return name
 
     def table(self, stem: str, query: str) -> str:
@@ -72,6 +79,23 @@ class Workspace:
         if values:
             self.db.execute(f"INSERT INTO {name} VALUES {values}")
         return name
+
+    def stacked(self, query: str, limit: int | None = None) -> str:
+        """A pass over the stems, for a FROM clause. On a cluster, the answers of the stems' pieces, in their order.
+
+        So a group may come once for each piece, and the caller combines them: sums of sums, the least of minima.
+        The views that `query` reads must work row by row; what depends on all rows belongs in a table.
+        """
+        query += "" if limit is None else f" LIMIT {limit}"
+        return self.cluster.stacked(query, limit) if self.cluster else f"({query})"
+
+    def has_rows(self, rows: str) -> bool:
+        """`rows` is a relation with its WHERE clause."""
+        return bool(self.value(f"FROM {self.stacked(f'SELECT true FROM {rows}', limit=1)}"))
+
+    def count(self, rows: str) -> int:
+        """`rows` is a relation with its WHERE clause."""
+        return int(self.value(f"SELECT sum(_n) FROM {self.stacked(f'SELECT count(*) AS _n FROM {rows}')}"))
 
     def rows(self, query: str) -> list[tuple[Any, ...]]:
         return self.db.execute(query).fetchall()

@@ -20,35 +20,34 @@ CREATE OR REPLACE MACRO _gistools.tree_se_kg(_kg, _site_sd, _fraction_error_kg) 
     _kg * _kg * (pow(_gistools.tree_sd(), 2) + _site_sd * _site_sd) + pow(_fraction_error_kg, 2)
 );
 
--- The errors of the sums of `attach_carbon`'s rows, one row for each value of `per`. Each tree counts `weight` times.
--- The general levels are assumptions, so their fractions have no error.
-CREATE OR REPLACE MACRO carbon_uncertainty(trees, per := null, weight := 1) AS TABLE
+-- The one pass over the trees. The sums of several parts can be stacked.
+CREATE OR REPLACE MACRO _gistools.error_sums(_trees, _per, _weight) AS TABLE
     WITH _each AS (
         SELECT
-            per AS _unit,
+            _per AS _unit,
             scientific_name AS _taxon,
             replace(equation, ', on height', '') AS _equation,
             site_sd AS _site_sd,
-            fraction_se * woody_kg * weight AS _fraction_error,
+            fraction_se * woody_kg * _weight AS _fraction_error,
             unnest(['woody', 'species', 'biome', 'division', 'ipcc', 'half']) AS _quantity,
-            unnest([woody_kg, c_species_kg, c_biome_kg, c_division_kg, c_ipcc_kg, c_half_kg]) * weight AS _kg
-        FROM query_table(trees)
+            unnest([woody_kg, c_species_kg, c_biome_kg, c_division_kg, c_ipcc_kg, c_half_kg]) * _weight AS _kg
+        FROM query_table(_trees)
         WHERE woody_kg IS NOT null
-    ),
+    )
 
-    _by_name AS (
-        SELECT
-            _unit, _quantity, _taxon, _equation,
-            count(*) AS _n,
-            sum(_kg) AS _sum,
-            sum(_kg * _kg) AS _squares,
-            sum(_kg * _site_sd) AS _site_error,
-            sum(_fraction_error) AS _shared_error
-        FROM _each
-        GROUP BY _unit, _quantity, _taxon, _equation
-    ),
+    SELECT
+        _unit, _quantity, _taxon, _equation,
+        count(*) AS _n,
+        sum(_kg) AS _sum,
+        sum(_kg * _kg) AS _squares,
+        sum(_kg * _site_sd) AS _site_error,
+        sum(_fraction_error) AS _shared_error
+    FROM _each
+    GROUP BY _unit, _quantity, _taxon, _equation;
 
-    _variances AS (
+-- The general levels are assumptions, so their fractions have no error.
+CREATE OR REPLACE MACRO _gistools.errors_of_sums(_sums) AS TABLE
+    WITH _variances AS (
         SELECT
             _unit,
             _quantity,
@@ -63,7 +62,7 @@ CREATE OR REPLACE MACRO carbon_uncertainty(trees, per := null, weight := 1) AS T
                 *,
                 sum(_site_error) OVER (PARTITION BY _unit, _quantity, _equation) AS _of_equation,
                 sum(_shared_error) OVER (PARTITION BY _unit, _quantity, _taxon) AS _of_taxon
-            FROM _by_name
+            FROM query_table(_sums)
         )
         GROUP BY _unit, _quantity
     ),
@@ -98,3 +97,9 @@ CREATE OR REPLACE MACRO carbon_uncertainty(trees, per := null, weight := 1) AS T
         sqrt(_carbon._of_fractions) AS c_fraction_term_kg
     FROM _gathered
     ORDER BY _unit;
+
+-- The errors of the sums of `attach_carbon`'s rows, one row for each value of `per`. Each tree counts `weight` times.
+CREATE OR REPLACE MACRO carbon_uncertainty(trees, per := null, weight := 1) AS TABLE
+    WITH _error_sums AS (SELECT * FROM _gistools.error_sums(trees, per, weight))
+
+    SELECT * FROM _gistools.errors_of_sums('_error_sums');

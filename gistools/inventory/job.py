@@ -1,11 +1,12 @@
 """The `inventory` job: choose the evaluations, reduce each state, then fit and estimate across them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import duckdb
 
+from gistools.cluster.options import ClusterOptions
 from gistools.errors import AssumptionWarning, InputError, OptionError
 from gistools.inventory import areas
 from gistools.inventory.checks import check_adjustment, check_sample
@@ -14,7 +15,7 @@ from gistools.inventory.evaluations import Evaluation, choose_evaluations
 from gistools.inventory.importance import importance_layer
 from gistools.inventory.options import AreaOptions, InventoryOptions, TemperatureOptions
 from gistools.inventory.outlines import CREDIT, CRS, read_outlines, shipped_outlines
-from gistools.inventory.reduce import StateTask, merge_states, reduce_state, with_shared_inputs_narrowed
+from gistools.inventory.reduce import Sample, StateTask, merge_states, reduce_states
 from gistools.inventory.run import Run
 from gistools.inventory.sources import find_datasets
 from gistools.inventory.tables import cause_of
@@ -27,9 +28,6 @@ from gistools.report import takes_report
 from gistools.result import Result
 from gistools.workspace import Workspace, plain_errors
 
-if TYPE_CHECKING:
-    import pyarrow as pa
-
 _CITATIONS = {
     "fiadb": "USDA Forest Service, Forest Inventory and Analysis Database (FIADB)",
     "russell2015": "Russell et al. 2015, Carbon Balance and Management",
@@ -39,7 +37,7 @@ _CITATIONS = {
 }
 
 
-@takes_options(InventoryOptions, TemperatureOptions, AreaOptions, MachineOptions)
+@takes_options(InventoryOptions, TemperatureOptions, AreaOptions, MachineOptions, ClusterOptions)
 @takes_report
 def inventory_carbon(fiadb: Any, **options: Any) -> Result:
     """Root carbon before and after the climate adjustment of Russell et al. 2015, with sampling errors.
@@ -53,7 +51,7 @@ def inventory_carbon(fiadb: Any, **options: Any) -> Result:
         TemperatureOptions.pick(options),
         AreaOptions.pick(options),
     )
-    machine = MachineOptions.pick(options)
+    machine, cluster = MachineOptions.pick(options), ClusterOptions.pick(options)
     datasets = find_datasets(fiadb)
     workspace = Workspace("inventory", machine)
     with plain_errors():
@@ -63,11 +61,11 @@ def inventory_carbon(fiadb: Any, **options: Any) -> Result:
                 "Fitted factors need temperatures. Give a raster with --mat, or take the paper's factors with "
                 "--factors published."
             )
-        workspace.record_options(method, climate, places, machine)
+        workspace.record_options(method, climate, places, machine, cluster)
         _record_inputs(workspace, evaluations, method)
         needs_places = climate.mat is not None or places.zones is not None
         tasks = [StateTask(each, method.baseline, method.stem_source, needs_places, machine) for each in evaluations]
-        sample = merge_states(workspace, _reduce_here(workspace, tasks))
+        sample = _reduce(workspace, tasks, cluster.scheduler)
         check_sample(workspace, chosen, sample)
         adjusted = _adjust(workspace, sample.conditions, method, climate)
         has_own = places.boundaries is not None
@@ -76,10 +74,12 @@ def inventory_carbon(fiadb: Any, **options: Any) -> Result:
         return _result(run, method, places, machine)
 
 
-def _reduce_here(workspace: Workspace, tasks: Sequence[StateTask]) -> Iterator[dict[str, "pa.Table"]]:
-    for task in with_shared_inputs_narrowed(workspace, tasks):
-        workspace.step(f"Summing the trees of {task.evaluation.state}")
-        yield reduce_state(task, workspace)
+def _reduce(workspace: Workspace, tasks: Sequence[StateTask], scheduler: Any) -> Sample:
+    if scheduler is None:
+        return merge_states(workspace, reduce_states(workspace, tasks))
+    from gistools.cluster.inventory import reduce_on_cluster
+
+    return reduce_on_cluster(workspace, tasks, scheduler)
 
 
 def _record_inputs(workspace: Workspace, evaluations: Sequence[Evaluation], method: InventoryOptions) -> None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -43,6 +43,12 @@ class Sample:
     conditions: str
     excluded: str
     notes: str
+
+
+def reduce_states(workspace: Workspace, tasks: Sequence[StateTask]) -> Iterator[dict[str, "pa.Table"]]:
+    for task in with_shared_inputs_narrowed(workspace, tasks):
+        workspace.step(f"Summing the trees of {task.evaluation.state}")
+        yield reduce_state(task, workspace)
 
 
 def reduce_state(task: StateTask, workspace: Workspace | None = None) -> dict[str, "pa.Table"]:

@@ -66,7 +66,8 @@ def _parse(request: Request, draft: Draft, column: Column) -> tuple[str, str | N
     if column.type not in ("BLOB", "VARCHAR"):
         return None
     is_given = f"{sql} IS NOT NULL" if column.type == "BLOB" else f"NOT {missing_sql(sql)}"
-    first = workspace.value(f"SELECT {sql} FROM {draft.relation} WHERE {is_given} LIMIT 1")
+    given = workspace.stacked(f"SELECT {sql} FROM {draft.relation} WHERE {is_given}", limit=1)
+    first = workspace.value(f"FROM {given}")
     if isinstance(first, bytes) and first[:1] in (b"\0", b"\1"):
         geometry, srid = f"ST_GeomFromWKB({sql})", _srid(first)
     elif isinstance(first, str) and _HEX_WKB.fullmatch(first):
@@ -77,11 +78,11 @@ def _parse(request: Request, draft: Draft, column: Column) -> tuple[str, str | N
         srid = int(stated[1]) if (stated := re.match(r"\s*SRID=(\d+)", first, re.IGNORECASE)) else None
     else:
         return None
-    bad = workspace.rows(
+    unreadable = workspace.stacked(
         f"SELECT _row, left({sql}::VARCHAR, 60) FROM {draft.relation} "
         f"WHERE {is_given} AND try({geometry}) IS NULL ORDER BY _row LIMIT 1"
     )
-    if bad:
+    if bad := workspace.rows(f"FROM {unreadable} ORDER BY _row LIMIT 1"):
         raise InputError(
             f"In {request.label}, {column.name} of data row {bad[0][0]:,} is no point, line or polygon that can be "
             f"read: {bad[0][1]}. Mend it or leave it blank; curves must be made into straight segments."

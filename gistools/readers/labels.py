@@ -36,8 +36,9 @@ def _joined(table: Table, columns: list[Column], separator: str) -> Label:
     return Label(f"nullif(concat_ws('{separator}', {', '.join(map(table.text, columns))}), '')", tuple(columns))
 
 
-def _sample(table: Table) -> str:
-    return f"(FROM {table.relation} LIMIT {_SAMPLE_ROWS})"
+def _sample(workspace: Workspace, table: Table, *columns: Column) -> str:
+    selected = ", ".join(dict.fromkeys(column.sql for column in columns))
+    return workspace.stacked(f"SELECT {selected} FROM {table.relation}", limit=_SAMPLE_ROWS)
 
 
 def id_label(workspace: Workspace, table: Table, found: Mapping[str, Match], *, is_chosen: bool) -> Label:
@@ -48,8 +49,10 @@ def id_label(workspace: Workspace, table: Table, found: Mapping[str, Match], *, 
     if found["id"].base == "stemid":
         trees = [] if is_chosen else columns_named(table, "treeid tag")[:1]
         # Some tables number the stems of each tree from 1.
-        repeats = f"SELECT count(DISTINCT {column.sql}) * 2 <= count({column.sql}) FROM {_sample(table)}"
-        return _joined(table, [*trees, column] if trees and workspace.value(repeats) else [column], ".")
+        repeats = trees and workspace.value(
+            f"SELECT count(DISTINCT {column.sql}) * 2 <= count({column.sql}) FROM {_sample(workspace, table, column)}"
+        )
+        return _joined(table, [*trees, column] if repeats else [column], ".")
     subplots = columns_named(table, "subp subplot")[:1] if found["id"].base in _TREE_NUMBERS else []
     stems = [other for other in columns_named(table, STEM_NUMBERS) if other != column][:1]
     return _joined(table, [*subplots, column, *(stems if found["id"].base != "id" else [])], ".")
@@ -61,15 +64,7 @@ def plot_label(workspace: Workspace, table: Table, found: Mapping[str, Match], *
         return Label()
     plot = found["plot"].column
     candidates = [] if is_chosen or found["plot"].base == "pltcn" else columns_named(table, PLOT_PARENTS)
-    parents = [
-        parent
-        for parent in candidates
-        if parent != plot
-        and workspace.value(
-            f"SELECT count(*) > 1 AND avg((_n > 1)::INTEGER) >= 0.5 FROM (SELECT count({parent.sql}) AS _n "
-            f"FROM (SELECT DISTINCT {plot.sql}, {parent.sql} FROM {table.relation}) GROUP BY {plot.sql})"
-        )
-    ]
+    parents = [parent for parent in candidates if parent != plot and _repeats_in(workspace, table, plot, parent)]
     if parents:
         names = [parent.name for parent in parents]
         workspace.warn(
@@ -78,6 +73,12 @@ def plot_label(workspace: Workspace, table: Table, found: Mapping[str, Match], *
             AssumptionWarning,
         )
     return _joined(table, [*parents, plot], "/")
+
+
+def _repeats_in(workspace: Workspace, table: Table, plot: Column, parent: Column) -> bool:
+    pairs = workspace.stacked(f"SELECT DISTINCT {plot.sql}, {parent.sql} FROM {table.relation}")
+    counts = f"SELECT count(DISTINCT {parent.sql}) AS _n FROM {pairs} GROUP BY {plot.sql}"
+    return bool(workspace.value(f"SELECT count(*) > 1 AND avg((_n > 1)::INTEGER) >= 0.5 FROM ({counts})"))
 
 
 def status_label(table: Table, found: Mapping[str, Match]) -> Label:
@@ -99,8 +100,9 @@ def species_label(workspace: Workspace, table: Table, found: Mapping[str, Match]
     if len(columns) < 2:
         return _joined(table, columns, " ") if columns else Label()
     genus, species = map(table.text, columns)
+    sample = _sample(workspace, table, *columns)
     pairs = workspace.rows(
-        f"SELECT DISTINCT {genus}, {species} FROM {_sample(table)} WHERE {genus} IS NOT NULL AND {species} IS NOT NULL"
+        f"SELECT DISTINCT {genus}, {species} FROM {sample} WHERE {genus} IS NOT NULL AND {species} IS NOT NULL"
     )
     partial = [pair for pair in pairs if not pair[1].casefold().startswith(pair[0].casefold())]
     if 2 * sum(_is_epithet(*pair) for pair in partial) < len(partial):

@@ -36,20 +36,33 @@ def are_alike(request: Request, paths: list[Path]) -> bool:
 
 def read_alike(request: Request, paths: list[Path]) -> Draft:
     workspace = request.workspace
-    scan = f"read_parquet({_listed(paths)}, hive_partitioning = false)"
     try:
-        names = {name.lower() for name in workspace.columns(scan)}
+        names = {name.lower() for name in workspace.columns(_scan(paths))}
         counts = [count for (count,) in workspace.rows(f"SELECT num_rows FROM parquet_file_metadata({_listed(paths)})")]
         metadata = _geo_metadata(request, paths[:1])
     except (duckdb.Error, ValueError) as error:
         raise request.damaged("Parquet", error) from error
     starts = list(accumulate(counts[:-1], initial=1))
-    row = "file_row_number + " + (f"{literal(starts)}[file_index::BIGINT + 1]" if len(paths) > 1 else "1")
-    draft = draft_of(request, scan, row=None if names & _VIRTUAL_COLUMNS else row)
+    if names & _VIRTUAL_COLUMNS:
+        draft = draft_of(request, _scan(paths))
+    else:
+        draft = numbered(request, paths, starts)
+        if workspace.cluster and workspace.cluster.takes(request, paths):
+            workspace.cluster.share_parquet(draft.relation, paths, counts)
     draft.n_rows = sum(counts)
     name, crs = geometry_of(metadata[0]) if metadata else (None, None)
     draft = with_geometry(request, with_partitions(request, draft, paths, starts), name)
     return replace(draft, crs=crs) if metadata else draft
+
+
+def numbered(request: Request, paths: list[Path], starts: list[int]) -> Draft:
+    """The files' own columns. `starts` holds the number of each file's first row."""
+    start = f"{literal(starts)}[file_index::BIGINT + 1]" if len(paths) > 1 else starts[0]
+    return draft_of(request, _scan(paths), row=f"file_row_number + {start}")
+
+
+def _scan(paths: list[Path]) -> str:
+    return f"read_parquet({_listed(paths)}, hive_partitioning = false)"
 
 
 def with_partitions(request: Request, draft: Draft, paths: list[Path], starts: list[int]) -> Draft:

@@ -85,7 +85,7 @@ def _check_slenderness(workspace: Workspace, plan: StemPlan, m_per_cm: float) ->
 
 def _check_tallies(workspace: Workspace, table: Table, plan: StemPlan) -> None:
     for column in [] if "expansion" in plan.found else columns_named(table, TALLIES):
-        if workspace.value(f"SELECT true FROM {table.relation} WHERE {table.number(column)} > 1 LIMIT 1"):
+        if workspace.has_rows(f"{table.relation} WHERE {table.number(column)} > 1"):
             workspace.warn(
                 f"Column {column.name} is not used: each row is one stem. If a row stands for several, give their "
                 "number per hectare in a column named expansion."
@@ -95,9 +95,9 @@ def _check_tallies(workspace: Workspace, table: Table, plan: StemPlan) -> None:
 def _check_censuses(workspace: Workspace, table: Table, plan: StemPlan) -> None:
     """One census may take several years, so years are a sign only where no tags would show the repeats."""
     for column in columns_named(table, CENSUSES if "id" in plan.found else f"{CENSUSES} year"):
-        [(first, last)] = workspace.rows(
-            f"SELECT min({table.number(column)}), max({table.number(column)}) FROM {table.relation}"
-        )
+        number = table.number(column)
+        ranges = workspace.stacked(f"SELECT min({number}) AS _first, max({number}) AS _last FROM {table.relation}")
+        [(first, last)] = workspace.rows(f"SELECT min(_first), max(_last) FROM {ranges}")
         if first != last:
             workspace.warn(
                 f"Column {column.name} runs from {first:g} to {last:g}, and all rows are added up. "
@@ -129,12 +129,15 @@ def report_duplicates(workspace: Workspace, table: Table, plan: StemPlan, relati
         sampled = f"hash({plan.id.columns[0].sql}) % {one_in} = 0"
     # A tag that is unique in the whole table needs no look at any other column.
     raw = ", ".join(column.sql for column in plan.id.columns)
-    query = f"SELECT true FROM {table.relation} WHERE {sampled} GROUP BY {raw} HAVING count(*) > 1 LIMIT 1"
-    if one_in > 1 and not workspace.value(query):
-        return
+    if one_in > 1:
+        tags = workspace.stacked(f"SELECT {raw} FROM {table.relation} WHERE {sampled}")
+        if not workspace.value(f"SELECT true FROM {tags} GROUP BY {raw} HAVING count(*) > 1 LIMIT 1"):
+            return
+    counted = workspace.stacked(
+        f"SELECT _id, _plot, _row FROM (FROM {relation} WHERE {sampled}) WHERE _reason IS NULL AND _id IS NOT NULL"
+    )
     repeated = workspace.rows(
-        f"""SELECT _id, _plot, count(*) OVER () FROM (FROM {relation} WHERE {sampled})
-        WHERE _reason IS NULL AND _id IS NOT NULL
+        f"""SELECT _id, _plot, count(*) OVER () FROM {counted}
         GROUP BY _id, _plot HAVING count(*) > 1 ORDER BY min(_row) LIMIT 5"""
     )
     if repeated:

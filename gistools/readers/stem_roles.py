@@ -68,7 +68,7 @@ class RoleChooser:
         return [match for match in matches(self._table, STEM_ROLES[name]) if match.column not in taken]
 
     def _has_values(self, sql: str) -> bool:
-        return bool(self._workspace.value(f"SELECT true FROM {self._table.relation} WHERE {sql} IS NOT NULL LIMIT 1"))
+        return self._workspace.has_rows(f"{self._table.relation} WHERE {sql} IS NOT NULL")
 
     def _filled(self, candidates: list[Match]) -> list[Match]:
         return [match for match in candidates if self._has_values(self._table.text(match.column))]
@@ -150,7 +150,9 @@ class RoleChooser:
         a, b = table.text(first.column), table.text(second.column)
         if name not in ("status", "plot"):
             return not self._has_values(f"nullif(lower({a}) IS DISTINCT FROM lower({b}), false)")
-        distinct = f"(SELECT DISTINCT {first.column.sql}, {second.column.sql} FROM {table.relation})"
+        distinct = self._workspace.stacked(
+            f"SELECT DISTINCT {first.column.sql}, {second.column.sql} FROM {table.relation}"
+        )
         pairs = self._workspace.rows(f"SELECT DISTINCT {a}, {b} FROM {distinct}")
         if name == "plot":
             return len(pairs) == len({pair[0] for pair in pairs}) == len({pair[1] for pair in pairs})

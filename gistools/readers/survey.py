@@ -161,7 +161,7 @@ def _group(
     keys = ", ".join([*raw, "_fault", "_marks"])
     rows = f"SELECT *, CASE WHEN {is_usable} THEN 0 {cases} ELSE 0 END AS _fault, {bits} AS _marks FROM {relation}"
     groups = f"SELECT {keys}, {', '.join(aggregates)} FROM ({rows}) GROUP BY {keys}"
-    return workspace.table("survey", f"SELECT *, {labels} FROM ({groups})")
+    return workspace.table("survey", f"SELECT *, {labels} FROM {workspace.stacked(groups)}")
 
 
 def _merged(

@@ -19,9 +19,12 @@ def read_tiles(request: Request, paths: list[Path]) -> Draft:
     workspace = request.workspace
     if all(map(is_parquet, paths)) and parquet.are_alike(request, paths):
         return parquet.read_alike(request, paths)
+    if workspace.cluster and workspace.cluster.takes(request, paths):
+        drafts = workspace.cluster.read_tiles(request, paths)
+    else:
+        drafts = (read_file(replace(request, label=str(path)), path) for path in paths)
     tiles = {}
-    for path in paths:
-        tile = read_file(replace(request, label=str(path)), path)
+    for path, tile in zip(paths, drafts, strict=True):
         if tile.n_rows is None:
             tile.n_rows = workspace.value(f"SELECT count(*) FROM {tile.relation}")
         if tile.n_rows:
@@ -82,8 +85,8 @@ def _common_type(request: Request, tiles: dict[Path, Draft], copies: dict[Path, 
     types = {column.type for column in copies.values()}
     if len(types) > 1:
         # A column that is blank throughout a file has no type to speak of.
-        has_values = "SELECT true FROM {} WHERE {} IS NOT NULL LIMIT 1".format
-        filled = {c.type for p, c in copies.items() if request.workspace.value(has_values(tiles[p].relation, c.sql))}
+        has_rows = request.workspace.has_rows
+        filled = {c.type for p, c in copies.items() if has_rows(f"{tiles[p].relation} WHERE {c.sql} IS NOT NULL")}
         types = filled or types
     if len(types) == 1:
         return types.pop()

@@ -21,7 +21,7 @@ _HINTS = {
 
 
 def codes_of(workspace: Workspace, table: Table, column: Column) -> list[str]:
-    distinct = f"(SELECT DISTINCT {column.sql} FROM {table.relation})"
+    distinct = workspace.stacked(f"SELECT DISTINCT {column.sql} FROM {table.relation}")
     rows = workspace.rows(f"SELECT DISTINCT {table.text(column)} FROM {distinct} ORDER BY 1 LIMIT {_MOST_CODES}")
     return [code for (code,) in rows if code is not None]
 
@@ -62,5 +62,6 @@ def _count_dead_words(workspace: Workspace, table: Table, columns: list[Column])
     if not texts:
         return {}
     counts = ", ".join(f"count_if(regexp_matches(trim({column.sql}::VARCHAR), '{_DEAD_WORDS}'))" for column in texts)
-    [row] = workspace.rows(f"SELECT {counts} FROM (FROM {table.relation} LIMIT {_ROWS_SEARCHED})")
+    head = workspace.stacked(f"SELECT {', '.join(c.sql for c in texts)} FROM {table.relation}", limit=_ROWS_SEARCHED)
+    [row] = workspace.rows(f"SELECT {counts} FROM {head}")
     return dict(zip(texts, row, strict=True))

@@ -77,15 +77,18 @@ class Values:
     def _mark(self, column: Column) -> Mark:
         if column.sql not in self._marks:
             texts = f"SELECT {_as_text(column)} AS _text FROM {self._relation}"
-            forms = Form(self._workspace.value(f"SELECT bit_or({form_sql('_text')}) FROM ({texts})") or 0)
+            seen = self._workspace.stacked(f"SELECT bit_or({form_sql('_text')}) AS _forms FROM ({texts})")
+            forms = Form(self._workspace.value(f"SELECT bit_or(_forms) FROM {seen}") or 0)
             self._marks[column.sql] = decimal_mark(forms, forms, None)
         return self._marks[column.sql]
 
     def _ambiguous(self, column: Column) -> InputError:
-        [(row, value)] = self._workspace.rows(
+        first = "ORDER BY contains(_text, ',') DESC, _row LIMIT 1"
+        doubts = self._workspace.stacked(
             f"SELECT _row, _text FROM (SELECT _row, {_as_text(column)} AS _text FROM {self._relation}) "
-            f"WHERE {form_sql('_text')} & {IN_DOUBT.value} > 0 ORDER BY contains(_text, ',') DESC, _row LIMIT 1"
+            f"WHERE {form_sql('_text')} & {IN_DOUBT.value} > 0 {first}"
         )
+        [(row, value)] = self._workspace.rows(f"FROM {doubts} {first}")
         return InputError(
             f"In {self._label}, {column.name} is {value} in data row {row:,}, which could be "
             f"{value.replace(',', '.')} with decimals or {re.sub('[,.]', '', value)}. "
@@ -98,10 +101,11 @@ class Values:
             found = self._find_missing_numbers(column)
             if found:
                 value = self._as_double(column)
-                [(low, high)] = self._workspace.rows(
-                    f"SELECT min({value}), max({value}) FROM {self._relation} "
+                ranges = self._workspace.stacked(
+                    f"SELECT min({value}) AS _low, max({value}) AS _high FROM {self._relation} "
                     f"WHERE isfinite({value}) AND {value} NOT IN {_listed(MISSING_NUMBERS)}"
                 )
+                [(low, high)] = self._workspace.rows(f"SELECT min(_low), max(_high) FROM {ranges}")
                 if low is not None:
                     margin = max(1, (high - low) / 20)
                     # One stray negative value does not make a column of sizes into one of coordinates.
@@ -121,14 +125,13 @@ class Values:
         query = (
             f"SELECT DISTINCT {value} FROM {self._relation} WHERE {could_be} AND {value} IN {_listed(MISSING_NUMBERS)}"
         )
-        return sorted(number for (number,) in self._workspace.rows(query))
+        return sorted({number for (number,) in self._workspace.rows(f"FROM {self._workspace.stacked(query)}")})
 
     def _has_place_called_na(self, column: Column) -> bool:
         """Among plots NB and SA, NA is a plot too."""
         if column.type != "VARCHAR" or not _NAMES_A_PLACE.search(column.name):
             return False
-        query = f"SELECT true FROM {self._relation} WHERE {column.sql} IN ('NB', 'NC', 'SA') LIMIT 1"
-        return bool(self._workspace.value(query))
+        return self._workspace.has_rows(f"{self._relation} WHERE {column.sql} IN ('NB', 'NC', 'SA')")
 
 
 def _as_text(column: Column) -> str:

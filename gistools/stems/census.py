@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gistools.errors import InputError
+from gistools.errors import GistoolsWarning, InputError
 from gistools.readers.options import TableOptions
 from gistools.readers.stems import StemTable, read_stems
 from gistools.stems.space import lay_out
@@ -32,8 +32,10 @@ class Census:
         return self.stems.table.n_rows <= _MOST_ROWS_TO_KEEP
 
     def keep(self, stem: str, query: str) -> str:
-        """A table if the input is small, else a view."""
-        return (self.workspace.table if self.is_small else self.workspace.view)(stem, query)
+        """A table if the input is small, else a view; on a cluster, the rows stay with the workers."""
+        cluster = self.workspace.cluster
+        is_copied = self.is_small and not (cluster and cluster.has_stems)
+        return (self.workspace.table if is_copied else self.workspace.view)(stem, query)
 
     def stack_sums(self, sums: str, stems: str, extra: Mapping[str, str]) -> str:
         """`sums`, with rows for other weighed stems that add to `extra` alone and count as no trees."""
@@ -68,6 +70,12 @@ def read_census(
         purpose=purpose,
         has_species_table=species_options.species_table is not None,
     )
+    if workspace.cluster and not workspace.cluster.has_stems:
+        workspace.warn(
+            f"--scheduler cannot split {stems.table.label}, so this machine does all the work. "
+            "Save the stems as Parquet, or as several tiles.",
+            GistoolsWarning,
+        )
     return Census(workspace, stems, resolve_names(workspace, stems.names, species_options), stems.relation)
 
 

@@ -26,7 +26,8 @@ def weigh_dead(census: Census, weighing: Weighing) -> str:
     workspace.load("nsvb_trees")
     cite_sets(workspace, "equations", ["nsvb"])
     dead = f"{weighing.rows} WHERE _is_dead"
-    [(n_dead, n_unclassed)] = workspace.rows(f"SELECT count(*), count(*) - count(_decay_class) FROM {dead}")
+    counts = workspace.stacked(f"SELECT count(*) AS _n, count(_decay_class) AS _n_classed FROM {dead}")
+    [(n_dead, n_unclassed)] = workspace.rows(f"SELECT sum(_n), sum(_n - _n_classed) FROM {counts}")
     if not n_dead:
         workspace.warn("--dead found no standing dead tree with a diameter. Check the status column's codes.")
     if n_unclassed:
@@ -40,5 +41,5 @@ def weigh_dead(census: Census, weighing: Weighing) -> str:
         f"SELECT * REPLACE (coalesce(_decay_class, {_ASSUMED_DECAY_CLASS}) AS _decay_class), "
         f"NULL::DOUBLE AS _stand_root_ratio FROM {dead}",
     )
-    weighed = weighed_view(census, weighing.recipe, weighing.plans, rows)
+    weighed = weighed_view(census, weighing.recipe, weighing.plans, rows, stand=weighing.rows)
     return census.keep("decayed", f"SELECT * FROM _gistools.decayed_trees('{weighed}')")

@@ -16,15 +16,24 @@ def fit_height_curves(census: Census, rows: str) -> str:
         "taxa",
         f"SELECT _name, _scientific_name, _gistools.taxon(_lookup)._wood_class AS _wood_class FROM {census.names}",
     )
+    moments = workspace.stacked(
+        f"""
+        SELECT _species, count(*) AS _n, avg(_dbh_cm) AS _x, avg(_line) AS _y, regr_sxx(_line, _dbh_cm) AS _sxx,
+            regr_sxy(_line, _dbh_cm) AS _sxy, min(_dbh_cm) AS _min_cm, max(_dbh_cm) AS _max_cm
+        FROM (SELECT *, _gistools.naslund_line(_dbh_cm, _height_m) AS _line FROM {rows} WHERE NOT _is_dead)
+        WHERE _line IS NOT NULL GROUP BY _species
+        """
+    )
+    # Least squares from the groups' moments: the spread within them, and that between their means.
     fits = workspace.table(
         "height_fits",
         f"""
         SELECT _scientific_name, _wood_class, grouping(_scientific_name, _wood_class) AS _pooling,
-            count(*) AS n, regr_intercept(_line, _dbh_cm) AS a, regr_slope(_line, _dbh_cm) AS b,
-            min(_dbh_cm) AS min_dbh_cm, max(_dbh_cm) AS max_dbh_cm
-        FROM (SELECT *, _gistools.naslund_line(_dbh_cm, _height_m) AS _line FROM {rows} WHERE NOT _is_dead)
-        JOIN {taxa} ON _species IS NOT DISTINCT FROM _name
-        WHERE _line IS NOT NULL
+            sum(_n)::BIGINT AS n, weighted_avg(_x, _n) AS _mean_x, weighted_avg(_y, _n) AS _mean_y,
+            (sum(_sxy) + (sum(_n * _x * _y) - n * _mean_x * _mean_y))
+                / (sum(_sxx) + (sum(_n * _x * _x) - n * _mean_x * _mean_x)) AS b,
+            _mean_y - b * _mean_x AS a, min(_min_cm) AS min_dbh_cm, max(_max_cm) AS max_dbh_cm
+        FROM {moments} JOIN {taxa} ON _species IS NOT DISTINCT FROM _name
         GROUP BY GROUPING SETS ((_scientific_name, _wood_class), (_wood_class), ())
         HAVING a > 0 AND b > 0 AND isfinite(a + b) AND max_dbh_cm > min_dbh_cm
             AND n >= if(_pooling = 3, {_FEWEST_FOR_POOL}, {_FEWEST_FOR_SPECIES})
@@ -43,11 +52,11 @@ def fit_height_curves(census: Census, rows: str) -> str:
         ORDER BY taxon._name, _pooling
         """,
     )
-    lacking = workspace.rows(
+    unfitted = workspace.stacked(
         f"SELECT DISTINCT scientific_name FROM {curves} JOIN {rows} ON _species IS NOT DISTINCT FROM _name "
-        "WHERE a IS NULL AND _height_m IS NULL ORDER BY 1"
+        "WHERE a IS NULL AND _height_m IS NULL"
     )
-    if lacking:
+    if lacking := workspace.rows(f"SELECT DISTINCT * FROM {unfitted} ORDER BY 1"):
         raise InputError(
             f"--heights fill has no curve for {listing(name for (name,) in lacking)}: it needs {_FEWEST_FOR_POOL} "
             "measured heights that rise with diameter and level off. Measure more, or use --heights measured."
@@ -74,8 +83,8 @@ def with_heights(census: Census, rows: str, *, curves: str | None, stress: str |
 
 
 def warn_of_extrapolation(census: Census, rows: str, curves: str) -> None:
-    count = census.workspace.value(
-        f"SELECT count(*) FROM {rows} JOIN {curves} ON _species IS NOT DISTINCT FROM _name "
+    count = census.workspace.count(
+        f"{rows} JOIN {curves} ON _species IS NOT DISTINCT FROM _name "
         "WHERE _height_m IS NULL AND _dbh_cm > 1.25 * max_dbh_cm"
     )
     if count:

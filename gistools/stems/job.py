@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gistools.cluster.options import ClusterOptions
 from gistools.errors import OptionError
 from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
@@ -11,7 +12,7 @@ from gistools.stems.census import Census, place_census, read_census
 from gistools.stems.dead import DEAD_COLUMNS, DEAD_SUMS, weigh_dead
 from gistools.stems.fallbacks import Fallbacks
 from gistools.stems.options import STEM_MAP_OPTIONS, CarbonOptions, ExtraOptions
-from gistools.stems.recipe import prepare_recipe, warn_of_unused
+from gistools.stems.recipe import Recipe, prepare_recipe, warn_of_unused
 from gistools.stems.sections import HARVEST_COLUMNS, sections_layer, with_harvest
 from gistools.stems.summary import account_for_rows, describe_choices
 from gistools.stems.tree_layers import excluded_layer, species_layer, stand_table_layer, tree_layer
@@ -20,7 +21,7 @@ from gistools.stems.weighing import Weighing, weigh
 from gistools.workspace import Workspace, plain_errors
 
 
-@takes_options(*STEM_MAP_OPTIONS, ExtraOptions)
+@takes_options(*STEM_MAP_OPTIONS, ExtraOptions, ClusterOptions)
 @takes_report
 @plain_errors()
 def stem_carbon(stems: Any, **options: Any) -> Result:
@@ -35,12 +36,22 @@ def stem_carbon(stems: Any, **options: Any) -> Result:
     [492.9, 0.0]
     """
     carbon, extras, machine = CarbonOptions.pick(options), ExtraOptions.pick(options), MachineOptions.pick(options)
+    cluster = ClusterOptions.pick(options)
     workspace = Workspace("stems", machine)
-    workspace.record_options(carbon, extras, machine)
+    workspace.record_options(carbon, extras, machine, cluster)
     recipe = prepare_recipe(workspace, carbon)
     warn_of_unused(workspace, recipe)
     if extras.sections and "bole" not in recipe.forms:
         raise OptionError("--sections needs a bole model. Give --equations jones2016, or a file from fit-bole.")
+    if cluster.scheduler is None:
+        return _run(workspace, stems, options, recipe, extras)
+    from gistools.cluster.stems import sharing_stems
+
+    with sharing_stems(workspace, cluster.scheduler, machine.memory):
+        return _run(workspace, stems, options, recipe, extras)
+
+
+def _run(workspace: Workspace, stems: Any, options: dict[str, Any], recipe: Recipe, extras: ExtraOptions) -> Result:
     wanted = recipe.wanted_roles | ({"decay"} if extras.dead else set())
     census = place_census(read_census(workspace, stems, options, wanted=wanted, keep_dead=extras.dead), options)
     workspace.step("Computing carbon")
@@ -80,12 +91,16 @@ def _sum_up(census: Census, weighing: Weighing, extras: ExtraOptions) -> Result:
         summary |= total_errors(census, weighing)
         cells = [with_cell_errors(census, weighing, layer) for layer in cells]
     summary |= fallbacks.summarise(totals) | describe_choices(census, weighing.recipe)
+    tables = [species_layer(census, weighing), stand_table_layer(census, weighing, extras.dbh_class)]
+    if workspace.cluster:
+        # Each takes a pass over the trees, and the workers may be gone by the time that it is asked for.
+        for layer in tables + (cells if extras.uncertainty else []):
+            layer.source = layer.relation
     layers = [
         tree_layer(census, "trees", weighing.trees, weighing.columns),
         *cells,
         *further,
         excluded_layer(census),
-        species_layer(census, weighing),
-        stand_table_layer(census, weighing, extras.dbh_class),
+        *tables,
     ]
     return Result(workspace, layers, summary)

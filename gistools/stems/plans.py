@@ -65,10 +65,14 @@ def check_coverage(census: Census, rows: str, plans: str, recipe: Recipe) -> Non
     ]:
         if not workspace.value(f"SELECT count(*) FROM {plans} WHERE {column} IS NULL"):
             continue
+        counts = workspace.stacked(
+            f"SELECT scientific_name, _name, count(*) AS _n FROM {join_plans(rows, plans, recipe)} "
+            f"WHERE {column} IS NULL GROUP BY ALL"
+        )
         lacking = workspace.rows(
             f"""
-            SELECT scientific_name, count(*), bool_and(_name IN (SELECT _name FROM {plans} WHERE {column} IS NOT NULL))
-            FROM {join_plans(rows, plans, recipe)} WHERE {column} IS NULL GROUP BY 1 ORDER BY 2 DESC, 1
+            SELECT scientific_name, sum(_n), bool_and(_name IN (SELECT _name FROM {plans} WHERE {column} IS NOT NULL))
+            FROM {counts} GROUP BY 1 ORDER BY 2 DESC, 1
             """
         )
         if not lacking:

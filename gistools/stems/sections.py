@@ -23,7 +23,7 @@ def with_harvest(census: Census, weighing: Weighing, cuts_m: Sequence[float]) ->
         FROM (SELECT *, coalesce(stem_kg * {share}, 0) AS harvest_kg FROM {weighing.trees})
         """,
     )
-    if n_uncut := census.workspace.value(f"SELECT count(*) FROM {trees} WHERE _model.form != 'bole'"):
+    if n_uncut := census.workspace.count(f"{trees} WHERE _model.form != 'bole'"):
         census.workspace.warn(
             f"{n_uncut:,} trees have no bole model or no height, so --sections cuts no logs from them "
             "and all their carbon counts as remaining.",

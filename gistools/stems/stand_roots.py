@@ -38,7 +38,7 @@ def with_root_ratios(census: Census, recipe: Recipe, rows: str, trees: str) -> s
     units = [("plots", "plot" if has_names else "NULL::VARCHAR", "_plot" if has_names else "NULL")]
     if "hectares" in layers:
         units.insert(0, ("hectares", "hectare_id", "_hectare_id"))
-        if not workspace.value(f"SELECT count(*) FROM {rows} WHERE _hectare_id IS NULL"):
+        if not workspace.has_rows(f"{rows} WHERE _hectare_id IS NULL"):
             units.pop()
     joins = "".join(
         f" LEFT JOIN {_ratios(census, recipe, layers[name].relation, key)} AS {name} "

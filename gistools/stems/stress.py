@@ -34,7 +34,10 @@ def _sample(census: Census, rows: str, source: Any) -> dict[str | None, float]:
 
     workspace = census.workspace
     point = "_point" if census.layout else "ST_Point(_x, _y)"
-    middles = workspace.rows(f"SELECT _plot, avg(ST_X({point})), avg(ST_Y({point})) FROM {rows} GROUP BY 1 ORDER BY 1")
+    sums = workspace.stacked(
+        f"SELECT _plot, sum(ST_X({point})) AS _x, sum(ST_Y({point})) AS _y, count({point}) AS _n FROM {rows} GROUP BY 1"
+    )
+    middles = workspace.rows(f"SELECT _plot, sum(_x) / sum(_n), sum(_y) / sum(_n) FROM {sums} GROUP BY 1 ORDER BY 1")
     plots, x, y = zip(*middles, strict=True)
     lon, lat = to_lon_lat(census.layout.crs if census.layout else census.stems.crs, x, y, "--stress")
     if None in x:

@@ -12,8 +12,10 @@ def account_for_rows(census: Census, n_counted: int) -> dict[str, Any]:
     stems = census.stems
     reasons = Counter(stems.reasons)
     if n_counted + reasons.total() != stems.table.n_rows:
-        query = f"SELECT _reason, count(*) FROM {census.rows} WHERE _reason IS NOT NULL GROUP BY 1"
-        reasons = Counter(dict(census.workspace.rows(query)))
+        counts = census.workspace.stacked(
+            f"SELECT _reason, count(*) AS _n FROM {census.rows} WHERE _reason IS NOT NULL GROUP BY 1"
+        )
+        reasons = Counter(dict(census.workspace.rows(f"SELECT _reason, sum(_n) FROM {counts} GROUP BY 1")))
         for reason, n in sorted((reasons - Counter(stems.reasons)).items()):
             census.workspace.warn(f"{n:,} of the stems {'is' if n == 1 else 'are'} excluded: {reason}.")
     if not n_counted:

@@ -51,12 +51,12 @@ def species_layer(census: Census, weighing: Weighing) -> Layer:
         return f"string_agg(DISTINCT {column}, '; ' ORDER BY {column}) AS {column}"
 
     listed = ["equation", "equation_match", "fraction_match", "fraction_set"]
+    sums = f"""
+        SELECT _name, _has_height, count(*) AS n, sum(_gistools.basal_area_m2(dbh_cm)) AS basal_area,
+            sum(woody_kg) AS woody, sum(c_species_kg) AS carbon, max(dbh_cm) AS largest
+        FROM {weighing.trees} GROUP BY ALL
+    """
     query = f"""
-        WITH sums AS (
-            SELECT _name, _has_height, count(*) AS n, sum(_gistools.basal_area_m2(dbh_cm)) AS basal_area,
-                sum(woody_kg) AS woody, sum(c_species_kg) AS carbon, max(dbh_cm) AS largest
-            FROM {weighing.trees} GROUP BY ALL
-        )
         SELECT sums._name AS name, scientific_name, _name_match AS name_match, _alternatives AS alternatives, division,
             {", ".join(map(joined, listed))}, sum(carbon) / nullif(sum(woody), 0) AS carbon_fraction,
             sum(n)::BIGINT AS n_trees, max(largest) AS max_dbh_cm, sum(basal_area) AS basal_area_m2,
@@ -66,7 +66,7 @@ def species_layer(census: Census, weighing: Weighing) -> Layer:
             ON sums._name IS NOT DISTINCT FROM plan._name AND sums._has_height = plan._has_height
         GROUP BY 1, 2, 3, 4, 5 ORDER BY c_species_kg DESC, 1
     """
-    return Layer("species", lambda: census.workspace.table("species", query))
+    return _summed_layer(census, "species", sums, query)
 
 
 def stand_table_layer(census: Census, weighing: Weighing, class_cm: float) -> Layer:
@@ -80,9 +80,8 @@ def stand_table_layer(census: Census, weighing: Weighing, class_cm: float) -> La
                 count(_plot_m2) OVER () = count(*) OVER (), _plot_m2 / sum(_plot_m2) OVER (), 1 / count(*) OVER ()
             ) AS _plot_share FROM {census.layout.plot_table}
         ) ON _plot = _plot_name"""
-    query = f"""
-        SELECT scientific_name, round(_class * {width}, 6) AS from_dbh_cm,
-            round((_class + 1) * {width}, 6) AS to_dbh_cm,
+    sums = f"""
+        SELECT scientific_name, _class,
             count(*) AS n_trees, sum(_area) AS basal_area_m2, sum(woody_kg) AS woody_kg,
             sum(c_species_kg) AS c_species_kg, sum(_per_ha) AS trees_ha, sum(_per_ha * _area) AS basal_area_m2_ha,
             sum(_per_ha * c_species_kg) / 1000 AS c_species_t_ha
@@ -91,6 +90,18 @@ def stand_table_layer(census: Census, weighing: Weighing, class_cm: float) -> La
                 ({per_ha})::DOUBLE AS _per_ha
             FROM {trees}
         )
-        GROUP BY scientific_name, _class ORDER BY scientific_name, _class
+        GROUP BY scientific_name, _class
     """
-    return Layer("stand_table", lambda: census.workspace.table("stand_table", query))
+    query = f"""
+        SELECT scientific_name, round(_class * {width}, 6) AS from_dbh_cm,
+            round((_class + 1) * {width}, 6) AS to_dbh_cm,
+            sum(n_trees)::BIGINT AS n_trees, sum(COLUMNS(* EXCLUDE (scientific_name, _class, n_trees)))
+        FROM sums GROUP BY scientific_name, _class ORDER BY scientific_name, _class
+    """
+    return _summed_layer(census, "stand_table", sums, query)
+
+
+def _summed_layer(census: Census, name: str, sums: str, query: str) -> Layer:
+    """`sums` is a pass over the trees, and `query` combines its rows, which it knows by that name."""
+    workspace = census.workspace
+    return Layer(name, lambda: workspace.table(name, f"WITH sums AS (FROM {workspace.stacked(sums)}) {query}"))

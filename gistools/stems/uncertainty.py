@@ -36,9 +36,16 @@ def with_tree_errors(census: Census, weighing: Weighing) -> Weighing:
     return replace(weighing, trees=trees, columns=[*weighing.columns, *_ERRORS, "site_sd", "fraction_se"])
 
 
+def _errors(census: Census, weighing: Weighing, unit: str = "NULL", weight: str = "1") -> str:
+    """A table as from `carbon_uncertainty`, in its two steps."""
+    workspace = census.workspace
+    sums = workspace.stacked(f"FROM _gistools.error_sums('{weighing.trees}', {unit}, {weight})")
+    return workspace.table("errors", f"FROM _gistools.errors_of_sums('{workspace.view('error_sums', f'FROM {sums}')}')")
+
+
 def total_errors(census: Census, weighing: Weighing) -> dict[str, Any]:
     """In tonnes, with the three terms whose squares make up that of `c_species_se_t`."""
-    [total] = census.workspace.records(f"SELECT * FROM carbon_uncertainty('{weighing.trees}')")
+    [total] = census.workspace.records(f"SELECT * FROM {_errors(census, weighing)}")
     names = [*_ERRORS, "c_tree_term_kg", "c_site_term_kg", "c_fraction_term_kg"]
     return {name.removesuffix("kg") + "t": total[name] / 1000 for name in names}
 
@@ -51,10 +58,10 @@ def with_cell_errors(census: Census, weighing: Weighing, layer: Layer) -> Layer:
         workspace, (key, stem_key) = census.workspace, _KEYS[layer.name]
         columns = workspace.columns(layer.relation)
         on = f"cell.{key}" if key in columns else "NULL"
-        errors = f"carbon_uncertainty('{weighing.trees}', per := {stem_key if key in columns else 'NULL'}"
-        plain = workspace.table("errors", f"SELECT * FROM {errors})")
+        unit = stem_key if key in columns else "NULL"
+        plain = _errors(census, weighing, unit)
         is_weighted = census.layout and census.layout.design.trees_ha
-        weighted = workspace.table("errors", f"SELECT * FROM {errors}, weight := _trees_ha)") if is_weighted else plain
+        weighted = _errors(census, weighing, unit, "_trees_ha") if is_weighted else plain
         added = [f"coalesce(plain.{name}, 0) AS {name}" for name in _ERRORS]
         for name in _LIMITS:
             stock = name.rsplit("_", 2)[0]

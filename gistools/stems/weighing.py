@@ -60,7 +60,7 @@ def weigh(census: Census, recipe: Recipe) -> Weighing:
     if recipe.stand_method:
         trees = weighed_view(census, recipe, plans, with_root_ratios(census, recipe, live, trees))
     trees = census.keep("trees", f"SELECT * FROM {trees}")
-    if "unsplit" in recipe.forms and workspace.value(f"SELECT 1 FROM {trees} WHERE woody_kg IS NULL LIMIT 1"):
+    if "unsplit" in recipe.forms and workspace.has_rows(f"{trees} WHERE woody_kg IS NULL"):
         raise InputError(
             "chave2014 needs wood density, and no tree's species or genus has a published one. "
             "Add a column of g/cm3 and name it with --column wood_density=NAME."
@@ -68,8 +68,11 @@ def weigh(census: Census, recipe: Recipe) -> Weighing:
     return Weighing(recipe, plans, rows, trees, _columns(recipe), curves)
 
 
-def weighed_view(census: Census, recipe: Recipe, plans: str, rows: str) -> str:
-    """`rows`, which has `_stand_root_ratio`, with every mass and carbon. A column is computed only if it is read."""
+def weighed_view(census: Census, recipe: Recipe, plans: str, rows: str, *, stand: str | None = None) -> str:
+    """`rows`, which has `_stand_root_ratio`, with every mass and carbon. A column is computed only if it is read.
+
+    `stand` has the stems whose mean wood density stands in for a missing one, if they are not `rows` alone.
+    """
     workspace, options = census.workspace, recipe.options
     planned = workspace.view(
         "planned",
@@ -78,7 +81,7 @@ def weighed_view(census: Census, recipe: Recipe, plans: str, rows: str) -> str:
     )
     shown = ["_dbh_cm AS dbh_cm", "_height_m AS height_m"]
     if "unsplit" in recipe.forms:
-        planned = _with_densities(workspace, planned)
+        planned = _with_densities(workspace, planned, join_plans(stand, plans, recipe) if stand else planned)
         shown += [
             "if(_model.form = 'unsplit', _density, NULL) AS wood_density_g_cm3",
             "if(_model.form = 'unsplit', _density_match, NULL) AS density_match",
@@ -95,16 +98,16 @@ def weighed_view(census: Census, recipe: Recipe, plans: str, rows: str) -> str:
     return workspace.view("carbon", f"SELECT * FROM _gistools.carbon_of_trees('{weighed}')")
 
 
-def _with_densities(workspace: Workspace, planned: str) -> str:
-    known = workspace.view(
-        "known", f"SELECT *, coalesce(_wood_density, _named_density.g_cm3) AS _known_density FROM {planned}"
-    )
-    means = workspace.table("densities", f"SELECT * FROM _gistools.plot_densities('{known}')")
+def _with_densities(workspace: Workspace, planned: str, stand: str) -> str:
+    density = "coalesce(_wood_density, _named_density.g_cm3)"
+    known = workspace.view("known", f"SELECT _plot, {density} AS _known_density FROM {stand}")
+    sums = workspace.view("density_sums", "FROM " + workspace.stacked(f"FROM _gistools.density_sums('{known}')"))
+    means = workspace.table("densities", f"SELECT * FROM _gistools.mean_densities('{sums}')")
     return workspace.view(
         "dense",
-        "SELECT *, coalesce(_known_density, _plot_density) AS _density, "
+        f"SELECT *, coalesce({density}, _plot_density) AS _density, "
         "if(_wood_density IS NULL, coalesce(_named_density.match, 'plot'), 'measured') AS _density_match "
-        f"FROM {known} JOIN {means} ON _plot IS NOT DISTINCT FROM _density_plot",
+        f"FROM {planned} JOIN {means} ON _plot IS NOT DISTINCT FROM _density_plot",
     )
 
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gistools.cli.common import Json, OptionalOutput, Overwrite, Report, Write, aligned, run_job, with_flags
+from gistools.cluster.options import ClusterOptions
 from gistools.inventory.options import AreaOptions, InventoryOptions, TemperatureOptions
 from gistools.options import MachineOptions
 
@@ -23,7 +24,7 @@ _STOCK_COLUMNS = {
 }
 
 
-@with_flags(InventoryOptions, TemperatureOptions, AreaOptions, MachineOptions)
+@with_flags(InventoryOptions, TemperatureOptions, AreaOptions, MachineOptions, ClusterOptions)
 def command(
     fiadb: Annotated[list[str], typer.Argument(metavar="FIADB...", help=_FIADB_HELP)],
     output: OptionalOutput = None,

@@ -2,10 +2,11 @@ from typing import Any
 
 from gistools.cli.common import Json, Output, Overwrite, Report, Stems, Write, run_job, with_flags
 from gistools.cli.stem_summary import describe_stems
+from gistools.cluster.options import ClusterOptions
 from gistools.stems.options import STEM_MAP_OPTIONS, ExtraOptions
 
 
-@with_flags(*STEM_MAP_OPTIONS, ExtraOptions)
+@with_flags(*STEM_MAP_OPTIONS, ExtraOptions, ClusterOptions)
 def command(
     stems: Stems,
     output: Output,

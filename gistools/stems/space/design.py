@@ -128,10 +128,13 @@ def _is_about_zero(frame: Frame, plots: list[Plot], radius_m: float) -> bool:
 
 def _from_columns(workspace: Workspace, stems: "StemTable", listed: PlotList) -> Design:
     area = "CASE WHEN _plot_area_m2 > 0 THEN _plot_area_m2 END"
+    ranges = workspace.stacked(
+        f"SELECT {listed.name_sql} AS _name, max({area}) AS _most, min({area}) FILTER (_reason IS NULL) AS _least, "
+        f"bool_or(_reason IS NULL) AS _has_trees FROM {stems.relation} GROUP BY ALL"
+    )
     rows = workspace.rows(
-        f"SELECT {listed.name_sql}, max({area}), "
-        f"coalesce(min({area}) FILTER (_reason IS NULL) < max({area}), false), bool_or(_reason IS NULL) "
-        f"FROM {stems.relation} GROUP BY ALL"
+        "SELECT _name, max(_most), coalesce(min(_least) < max(_most), false), bool_or(_has_trees) "
+        f"FROM {ranges} GROUP BY _name"
     )
     areas = {name: area_m2 for name, area_m2, _, _ in rows}
     stated = set(areas.values()) - {None}
@@ -152,10 +155,11 @@ def stem_bounds(workspace: Workspace, stems: "StemTable", frame: Frame, listed: 
     if not frame.is_polar:
         return [plot.file_bounds and frame.box_from_file(plot, plot.file_bounds) for plot in listed.plots]
     x, y = frame.position({})
-    rows = workspace.rows(
-        f"SELECT {listed.name_sql}, min({x}), min({y}), max({x}), max({y}) "
+    boxes = workspace.stacked(
+        f"SELECT {listed.name_sql} AS _name, min({x}) AS _x0, min({y}) AS _y0, max({x}) AS _x1, max({y}) AS _y1 "
         f"FROM {stems.relation} WHERE _reason IS NULL AND {frame.has_position} GROUP BY ALL"
     )
+    rows = workspace.rows(f"SELECT _name, min(_x0), min(_y0), max(_x1), max(_y1) FROM {boxes} GROUP BY _name")
     found = {name: Box(*box) for name, *box in rows if None not in box}
     return [found.get(plot.name) for plot in listed.plots]
 

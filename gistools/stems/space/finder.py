@@ -6,7 +6,7 @@ polygon or in none, so only the points in marked pixels are tested.
 """
 
 import threading
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ _MOST_BUCKET_ENTRIES = 8_000_000
 class Finder:
     def __init__(self, polygons: Any, tolerance: float, n_points: int) -> None:
         """A point within `tolerance` of a polygon is on its edge."""
-        self._polygons, self._tolerance = polygons, tolerance
+        self._polygons, self._tolerance, self._n_points = polygons, tolerance, n_points
         self._bounds = shapely.bounds(polygons) + np.array([-1, -1, 1, 1]) * tolerance
         self._is_long = shapely.get_num_coordinates(polygons) > _MOST_VERTICES_UNPREPARED
         shapely.prepare(polygons[self._is_long])
@@ -45,7 +45,7 @@ class Finder:
     def _tree(self) -> Any:
         return shapely.STRtree(shapely.box(*self._bounds.T))
 
-    def register(self, workspace: Workspace) -> str:
+    def register(self, workspace: Workspace, name: str | None = None) -> str:
         """The name of a SQL function of x and y that gives the polygon's number from 1, or 0 for none."""
         import pyarrow as pa
 
@@ -57,7 +57,8 @@ class Finder:
                 found = self.find(x.to_numpy(), y.to_numpy())
             return pa.Array.from_buffers(pa.int32(), len(found), [None, pa.py_buffer(found)])
 
-        name = workspace.name("polygon_at")
+        name = name or workspace.name("polygon_at")
+        workspace.definitions[name] = partial(_register_anew, self._polygons, self._tolerance, self._n_points)
         # With side effects, the planner does not copy the call into each filter that uses its result.
         workspace.db.create_function(name, find, ["DOUBLE", "DOUBLE"], "INTEGER", type="arrow", side_effects=True)  # type: ignore[call-overload]
         return name
@@ -173,6 +174,11 @@ class Finder:
             for row in sides[1]:
                 for column in sides[0]:
                     flat[row * width + column] = False
+
+
+def _register_anew(polygons: Any, tolerance: float, n_points: int, workspace: Workspace, name: str) -> None:
+    """On a worker. The polygons are far smaller to send than the raster."""
+    Finder(polygons, tolerance, n_points).register(workspace, name)
 
 
 def _spread(starts: Any, counts: Any) -> tuple[Any, Any]:

@@ -156,8 +156,9 @@ class Layout:
         elif hectares:
             keys["_hectare_id"] = "_hectare_id"
         sums = sum_by(self.workspace, trees, keys, extra or {}, weight="_trees_ha" if self.design.trees_ha else None)
+        sums = self.workspace.stacked(sums)
         added = "".join(f"{sql} AS {name}, " for name, sql in derived.items() if name not in keys)
-        return self.workspace.table("sums", f"SELECT {added}_sums.* FROM ({sums}) AS _sums {holders}")
+        return self.workspace.table("sums", f"SELECT {added}_sums.* FROM {sums} AS _sums {holders}")
 
     def layers(self, sums: str) -> list[Layer]:
         from gistools.stems.space.layers import layers

@@ -186,12 +186,12 @@ def hulls(workspace: Workspace, stems: "StemTable", frame: Frame, listed: PlotLi
     """The convex hull of each plot's counted stems."""
     x, y = frame.position({}) if frame.is_polar else ("_x", "_y")
     # In batches, so that no geometry holds all the stems.
-    batches = (
+    batches = workspace.stacked(
         f"SELECT {listed.name_sql} AS _name, ST_ConvexHull(ST_Collect(list(ST_Point({x}, {y})))) AS _hull "
         f"FROM {stems.relation} WHERE _reason IS NULL AND {frame.has_position} GROUP BY _name, _row // 100000"
     )
     found = dict(
-        workspace.rows(f"SELECT _name, ST_AsWKB(ST_ConvexHull(ST_Collect(list(_hull)))) FROM ({batches}) GROUP BY 1")
+        workspace.rows(f"SELECT _name, ST_AsWKB(ST_ConvexHull(ST_Collect(list(_hull)))) FROM {batches} GROUP BY 1")
     )
     outlines = []
     for plot in listed.plots:

@@ -148,10 +148,11 @@ def _report_slips(workspace: Workspace, stems: "StemTable", layout: Layout, boun
     pairs = [(plot.box, box) for plot, box in zip(layout.listed.plots, bounds, strict=True) if plot.box and box]
     if all(outer.holds(box[:2], 1e-6) and outer.holds(box[2:], 1e-6) for outer, box in pairs):
         return
-    [(count, rows)] = workspace.rows(
-        f"SELECT count(*), min(_row, 5) FROM ({layout.framed(stems.relation)}) "
+    slips = workspace.stacked(
+        f"SELECT count(*) AS _n, min(_row, 5) AS _rows FROM ({layout.framed(stems.relation)}) "
         f"WHERE _reason IS NULL AND NOT {layout.is_in_box(literal(0.0))}"
     )
+    [(count, rows)] = workspace.rows(f"SELECT sum(_n), list_sort(flatten(list(_rows)))[:5] FROM {slips}")
     if count:
         workspace.warn(
             f"{count:,} {'stem lies' if count == 1 else 'stems lie'} within 1 m beyond the outer subplots: row "

@@ -8,6 +8,8 @@ from gistools.workspace import Workspace
 if TYPE_CHECKING:
     from gistools.readers.stems import StemTable
 
+_SAMPLED_STEMS = 10_000
+
 
 def stray_stem(workspace: Workspace, stems: "StemTable", plot: str | None = None) -> str:
     """The counted stem farthest from the middle of the others, in words for a message."""
@@ -15,9 +17,13 @@ def stray_stem(workspace: Workspace, stems: "StemTable", plot: str | None = None
     x, y = ("_distance_m", "_azimuth_deg") if is_polar else ("_x", "_y")
     rows = f"FROM {stems.relation} WHERE _reason IS NULL AND {x} IS NOT NULL AND {y} IS NOT NULL"
     rows += "" if plot is None else f" AND _plot = {literal(plot)}"
-    [middle] = workspace.rows(f"SELECT approx_quantile({x}, 0.5), approx_quantile({y}, 0.5) {rows}")
+    # A sample by hash is the same however the rows are split among threads or workers.
+    by_hash = f"ORDER BY hash(_row) LIMIT {_SAMPLED_STEMS}"
+    sample = workspace.stacked(f"SELECT _row, {x}, {y} {rows} {by_hash}")
+    [middle] = workspace.rows(f"SELECT median({x}), median({y}) FROM (FROM {sample} {by_hash})")
     away = x if is_polar else f"greatest(abs(_x - {literal(middle[0])}), abs(_y - {literal(middle[1])}))"
-    found = workspace.rows(f"SELECT _row, _id, {x}, {y} {rows} ORDER BY {away} DESC, _row DESC LIMIT 1")
+    farthest = f"ORDER BY {away} DESC, _row DESC LIMIT 1"
+    found = workspace.rows(f"FROM {workspace.stacked(f'SELECT _row, _id, {x}, {y} {rows} {farthest}')} {farthest}")
     if not found:
         return "a stem"
     [(row, tag, at_x, at_y)] = found

@@ -1,0 +1,184 @@
+"""A job's connection to Dask: it sends tasks, waits for them, and says in plain words what went wrong."""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from gistools import __version__
+from gistools.errors import GistoolsError, OptionError
+from gistools.progress import announce
+
+_CONNECT_S = 4
+_FIRST_WORKER_S = 4
+# Long enough for a worker's supervisor to start it again.
+_NO_WORKER_S = 30
+_POLL_S = 1
+
+
+class Session:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        deadline = time.monotonic() + _FIRST_WORKER_S
+        while not (n_threads := self._count_threads()):
+            if time.monotonic() > deadline:
+                raise GistoolsError(
+                    f"The Dask scheduler at {address} has no workers. Start some: dask worker {address}"
+                )
+            time.sleep(0.1)
+        self.n_threads = n_threads
+        with self._plain_errors():
+            # A worker that dies meanwhile is no reason to stop.
+            for outcome in client.run(_entry(), on_error="return").values():
+                if isinstance(outcome, ImportError):
+                    raise outcome
+
+    def submit(
+        self, function: Callable[..., Any], shared: Any, tasks: Sequence[Any], held: Sequence[Any] | None = None
+    ) -> list[Any]:
+        """Futures of `function(workspace, shared, task)`. `held` has a future for each task, passed as a 4th argument.
+
+        All travels as bytes, so the scheduler needs no gistools and a worker can check its version before it unpacks.
+        """
+        from cloudpickle import dumps
+
+        columns = [[dumps(task) for task in tasks], *([held] if held else [])]
+        with self._plain_errors(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return list(self._client.map(_entry(), *columns, call=dumps((function, shared)), pure=False))
+
+    def results(self, futures: list[Any]) -> Iterator[Any]:
+        """In the order of the tasks, so that neither the sums nor the first error depend on who finishes first.
+
+        Empties `futures`: a worker forgets each result once it has been fetched.
+        """
+        try:
+            while futures:
+                with self._plain_errors():
+                    result = self._await(futures[0])
+                del futures[0]
+                yield result
+        finally:
+            release(futures)
+
+    def _await(self, future: Any) -> Any:
+        last_seen = time.monotonic()
+        while True:
+            try:
+                return future.result(timeout=_POLL_S)
+            except TimeoutError:
+                if future.done():
+                    return future.result()
+            if self._count_threads():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > _NO_WORKER_S:
+                raise GistoolsError(
+                    f"All workers of the Dask scheduler at {self._address} are gone. Start them, and run again."
+                )
+
+    def _count_threads(self) -> int:
+        with self._plain_errors():
+            if self._client.status != "running":
+                raise CancelledError
+            return int(sum(self._client.nthreads(callback_timeout=_NO_WORKER_S).values()))
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        from distributed import KilledWorker
+        from distributed.client import ClosedClientError
+
+        try:
+            yield
+        except ImportError as error:
+            if error.args[:1] != ("gistools",):
+                raise
+            _, worker, version = error.args
+            raise GistoolsError(
+                f"A Dask worker on {worker} has {f'gistools {version}' if version else 'no gistools'}, and this is "
+                f"{__version__}. Install forest-carbon-gistools=={__version__} for every worker, and restart them."
+            ) from None
+        except KilledWorker as error:
+            raise GistoolsError(
+                "Several Dask workers died on the same task, most likely for want of memory. "
+                "Give them more or fewer threads, or lower --memory."
+            ) from error
+        except (CancelledError, ClosedClientError, OSError) as error:
+            raise GistoolsError(
+                f"The connection to the Dask scheduler at {self._address} is lost. Check that it runs, and run again."
+            ) from error
+
+
+def release(futures: list[Any]) -> None:
+    """Let the cluster drop these tasks and their results."""
+    while futures:
+        futures.pop().release()
+
+
+def _entry() -> Callable[..., Any]:
+    """What a worker calls. An inner function is sent whole, so it runs even where gistools is missing."""
+    expected = __version__
+
+    def gistools_task(task: bytes | None = None, *held: Any, call: bytes = b"") -> Any:
+        import socket
+
+        try:
+            from gistools import __version__ as found
+        except ImportError:
+            found = ""
+        if found != expected:
+            raise ImportError("gistools", socket.gethostname(), found)
+        if task is None:
+            return None
+        from gistools.cluster.worker import run_task
+
+        return run_task(call, task, held)
+
+    return gistools_task
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Session]:
+    """`scheduler` is an address, or the user's client, which is left as it is."""
+    if not isinstance(scheduler, str):
+        if scheduler.status != "running":
+            raise OptionError("The Dask client given as --scheduler is closed. Open another, or give an address.")
+        yield Session(scheduler, scheduler.scheduler.address)
+        return
+    announce(f"Connecting to {scheduler}")
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise OptionError(
+            "--scheduler needs Dask, which is not installed. Add it: pip install 'forest-carbon-gistools[dask]'"
+        ) from error
+    with ExitStack() as stack:
+        stack.enter_context(_silenced(["distributed", "distributed.client", "tornado", "asyncio"]))
+        try:
+            client = Client(scheduler, timeout=_CONNECT_S, set_as_default=False, name="gistools")
+        except Exception as error:  # What answers at a wrong port can fail the handshake in any way.
+            raise OptionError(
+                f"No Dask scheduler answers at {scheduler}. Check the address and that it runs: dask scheduler"
+            ) from error
+        stack.callback(_close, client)
+        yield Session(client, scheduler)
+
+
+def _close(client: Any) -> None:
+    """A scheduler that is gone must not hide the result, or the error, of the job."""
+    with suppress(OSError, CancelledError):
+        client.close(timeout=_CONNECT_S)
+
+
+@contextmanager
+def _silenced(names: Iterable[str]) -> Iterator[None]:
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
