@@ -35,7 +35,7 @@ CREATE OR REPLACE MACRO _gistools.stem_fates(_pairs, _stated_years, _most_cm_yr)
         fate,
         nullif(concat_ws(
             ',',
-            if(_after._dbh_cm < _before._dbh_cm - 1e-9, 'shrank', null),
+            if(_after._dbh_cm < _before._dbh_cm - 1e-9 OR (fate = 'loss' AND _after._is_too_small), 'shrank', null),
             CASE
                 WHEN
                     _after._dbh_cm IS null OR (fate = 'recruit' AND (_before._was_dead OR _before._is_unmeasured))
@@ -44,6 +44,7 @@ CREATE OR REPLACE MACRO _gistools.stem_fates(_pairs, _stated_years, _most_cm_yr)
                     THEN 'fast_growth'
             END,
             if(_after._name != _before._name, 'changed_species', null),
+            if(_after._name = _before._name AND _after._method != _before._method, 'changed_method', null),
             if(fate = 'recruit' AND _before._was_dead, 'revived', null),
             if(fate = 'recruit' AND _before._is_unmeasured, 'newly_measured', null),
             if(fate = 'loss' AND _after._is_unmeasured, 'unmeasured', null)

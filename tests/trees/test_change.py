@@ -79,3 +79,39 @@ def test_one_file_with_a_column_for_each_census(cli, write, tmp_path):
 def test_stems_that_cannot_be_matched(after, message):
     with pytest.raises(gistools.InputError, match=message):
         gistools.carbon_change(BEFORE, after, **OPTIONS)
+
+
+def maples(ids, dbh_cm, **columns):
+    return pd.DataFrame({"id": ids, "species": "Acer rubrum", "dbh_cm": dbh_cm, **columns})
+
+
+def test_ids_survive_a_spreadsheet():
+    # 05 and 5 are two stems of the earlier census, so only the exact spelling joins one of them.
+    before, after = maples(["001", "7a", "05", "5", "100"], 10), maples(["1", "7A", "5", "100"], 11)
+    with pytest.warns(gistools.DataWarning, match="2 ids are spelt differently.* 001 and 1"):
+        trees = gistools.carbon_change(before, after, interval=5).trees
+    assert trees.tree_id.tolist() == ["1", "7A", "05", "5", "100"]
+    assert trees.fate.tolist() == ["survivor", "survivor", "loss", "survivor", "survivor"]
+
+
+def test_a_plot_in_one_census_only_is_named():
+    before, after = maples([1, 1], 10, plot=["a", "b"]), maples([1, 1], [11, 20], plot=["a", "c"])
+    result = gistools.carbon_change(before, after, equations=SQUARES, level="half", interval=5)
+    assert any("losses, 0.050 t C: b." in warning for warning in result.warnings)
+    assert any("recruits, 0.200 t C: c." in warning for warning in result.warnings)
+
+
+def test_a_change_of_method_and_a_fall_below_the_minimum_are_flagged():
+    before = maples([1, 2, 3], [30, 30, 10.2], height_m=[20, 20, None])
+    after = maples([1, 2, 3], [31, 31, 9.9], height_m=[21, None, None])
+    with pytest.warns(gistools.AssumptionWarning, match="1 survivors have a measured height in only one census"):
+        trees = gistools.carbon_change(before, after, heights="measured", min_dbh=10, interval=5).trees
+    assert trees["flags"].fillna("").tolist() == ["", "changed_method", "shrank"]
+
+
+def test_another_unit_and_stems_beyond_the_plot_are_warned_of():
+    before = maples([1, 2], 10, x=[5, 50], y=5)
+    result = gistools.carbon_change(before, before.assign(dbh_cm=105), **OPTIONS, interval=5)
+    assert any("Doubtful stems account for 100%" in warning for warning in result.warnings)
+    assert any("1 of the stems is excluded: outside" in warning for warning in result.warnings)
+    assert result.summary["excluded_reasons"].endswith(": 1")

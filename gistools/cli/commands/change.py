@@ -44,6 +44,8 @@ def _describe(result: "Result") -> Iterator[str]:
     yield f"After      {summary['columns']}"
     years = f" over {summary['interval_yr']:.2f} years" if summary["interval_yr"] else ""
     yield f"Carbon     {summary['c_before_t']:,.3f} to {summary['c_after_t']:,.3f} t{years} ({summary['level']} level)"
+    if summary["n_excluded"]:
+        yield f"Excluded   {summary['n_excluded']:,} in both censuses ({summary['excluded_reasons']})"
     yield ""
     rows = [["", "stems", "t C", "t C/ha", "t C/ha/year"]]
     for name, count in [("growth", "n_survivors"), ("recruit", "n_recruits"), ("loss", "n_losses"), ("net", None)]:

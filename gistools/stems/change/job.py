@@ -5,7 +5,7 @@ from typing import Any
 from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
 from gistools.result import Result
-from gistools.stems.census import Census, no_trees
+from gistools.stems.census import Census, describe_reasons, no_trees
 from gistools.stems.change.fates import fate_table
 from gistools.stems.change.pairing import read_pair
 from gistools.stems.fallbacks import Fallbacks
@@ -15,7 +15,7 @@ from gistools.stems.summary import describe_choices
 from gistools.stems.weighing import Weighing, weigh
 from gistools.workspace import Workspace, plain_errors
 
-FLAGS = ("shrank", "fast_growth", "changed_species", "revived", "newly_measured", "unmeasured")
+FLAGS = ("shrank", "fast_growth", "changed_species", "changed_method", "revived", "newly_measured", "unmeasured")
 _FLOWS = ("growth", "recruit", "loss", "net")
 # What a stem adds to each sum from its earlier and from its later census. Apart, because in a nested plot or a prism
 # cruise the two have different weights.
@@ -55,6 +55,7 @@ def carbon_change(before: Any, after: Any, **options: Any) -> Result:
     counts = _counts(workspace, fates)
     if not counts["n_survivors"] + counts["n_recruits"] + counts["n_losses"]:
         raise no_trees(later.stems.table.label, later.stems.reasons)
+    counts["excluded_reasons"] = _account_for_excluded(censuses, fates)
 
     has_rates = counts["interval_yr"] is not None
     extras = [_extras(side, change.level, has_rates=has_rates) for side in (0, 1)]
@@ -112,6 +113,20 @@ def _counts(workspace: Workspace, fates: str) -> dict[str, Any]:
         terms.append(f"coalesce(sum(c_net_kg) FILTER ({has_flag}), 0) / 1e3 AS c_{flag}_t")
     [counts] = workspace.records(f"SELECT {', '.join(terms)} FROM {fates}")
     return {name: value or 0 if name.startswith("n_") else value for name, value in counts.items()}
+
+
+def _account_for_excluded(censuses: tuple[Census, Census], fates: str) -> str:
+    """Why stems count in neither census. Those that the plot's layout left out are warned of."""
+    workspace = censuses[0].workspace
+    reasons = dict(
+        workspace.rows(
+            f"SELECT coalesce(_after_reason, _before_reason), count(*) FROM {fates} WHERE fate IS NULL GROUP BY 1"
+        )
+    )
+    for reason in sorted(set(reasons).difference(*(census.stems.reasons for census in censuses))):
+        n = reasons[reason]
+        workspace.warn(f"{n:,} of the stems {'is' if n == 1 else 'are'} excluded: {reason}.")
+    return describe_reasons(reasons)
 
 
 def _per_hectare(workspace: Workspace, cells: list[Layer], *, has_rates: bool) -> dict[str, Any]:

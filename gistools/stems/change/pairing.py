@@ -14,6 +14,8 @@ from gistools.stems.space.options import PlotOptions
 from gistools.workspace import Workspace
 
 SAME_STEM = "earlier._id = later._id AND earlier._plot IS NOT DISTINCT FROM later._plot"
+# An id as a spreadsheet leaves it: 007 as 7, and 7.0 as 7. Letter case is passed over too.
+_LOOSE_ID = r"regexp_replace(regexp_replace(lower(_id), '^0+(\d)', '\1'), '^(\d+)\.0$', '\1')"
 _POSITION = ("_x", "_y", "_distance_m", "_azimuth_deg")
 
 
@@ -32,7 +34,7 @@ def read_pair(
     for census in (before, after):
         _check_ids(census)
     _check_alike(before.stems, after.stems)
-    return _place_together(before, after, PlotOptions.pick(keywords))
+    return _place_together(_respelt(before, after), after, PlotOptions.pick(keywords))
 
 
 def _check_ids(census: Census) -> None:
@@ -58,6 +60,28 @@ def _check_ids(census: Census) -> None:
             f"{label} has duplicate ids in {column}: {ids}. "
             "Give each stem its own id, or name another column with --column id=NAME."
         )
+
+
+def _respelt(before: Census, after: Census) -> Census:
+    """`before`, with the later spelling of each id that differs in nothing else and could mean no other stem."""
+    workspace = before.workspace
+    earlier, later = (
+        f"(SELECT min(_row) AS _row, min(_id) AS _id, _plot, {_LOOSE_ID} AS _loose FROM {census.rows} "
+        "GROUP BY _plot, _loose HAVING count(*) = 1)"
+        for census in (before, after)
+    )
+    spellings = workspace.table(
+        "spellings",
+        f"SELECT earlier._row, earlier._id AS _old_id, later._id AS _new_id FROM {earlier} AS earlier "
+        f"JOIN {later} AS later ON earlier._loose = later._loose AND earlier._plot IS NOT DISTINCT FROM later._plot "
+        "WHERE earlier._id != later._id",
+    )
+    [(n, old, new)] = workspace.rows(f"SELECT count(*), min(_old_id), arg_min(_new_id, _old_id) FROM {spellings}")
+    if not n:
+        return before
+    workspace.warn(f"{n:,} ids are spelt differently in the two censuses, as {old} and {new}, and count as the same.")
+    rows = f"SELECT stem.* REPLACE (coalesce(_new_id, _id) AS _id) FROM {before.rows} AS stem LEFT JOIN {spellings}"
+    return replace(before, rows=workspace.view("respelt", f"{rows} USING (_row)"))
 
 
 def _check_alike(before: StemTable, after: StemTable) -> None:
