@@ -58,7 +58,7 @@ CREATE OR REPLACE MACRO attach_carbon(
             _gistools.possible_dbh_cm(_said.dbh) AS _dbh_cm,
             _gistools.height_or_stress_m(coalesce(_said.height, _own['height_m']), _said.dbh, _said.site_stress)
                 AS _height_m,
-            _gistools.possible(coalesce(_said.density, _own['wood_density']), 1.5) AS _wood_density,
+            _gistools.possible_density(coalesce(_said.density, _own['wood_density'])) AS _wood_density,
             coalesce(_own['heartwood_share'], _said.heartwood) AS _heartwood_share,
             {
                 'name': _said.name, 'place': _said.place, 'was_planted': _said.was_planted,

@@ -2,18 +2,22 @@
 -- What a model lacks comes from Jenkins's ratios, so that the components always sum to the whole.
 -- needs: ratios
 
--- No tree is 12 m through or 150 m tall.
-CREATE OR REPLACE MACRO _gistools.possible(_value, _most) AS CASE
-    WHEN _value::DOUBLE > 0 AND _value::DOUBLE <= _most THEN _value::DOUBLE
-END;
-
+-- No tree is over 12 m through or 130 m tall. The readers in gistools/readers/measures.py have the same limits.
 CREATE OR REPLACE MACRO _gistools.is_possible_dbh(_d) AS _d > 0e0 AND _d <= 1200e0;
 
 CREATE OR REPLACE MACRO _gistools.possible_dbh_cm(_value) AS CASE
     WHEN _gistools.is_possible_dbh(_value::DOUBLE) THEN _value::DOUBLE
 END;
 
-CREATE OR REPLACE MACRO _gistools.possible_height_m(_value) AS _gistools.possible(_value, 150);
+CREATE OR REPLACE MACRO _gistools.possible_height_m(_value) AS CASE
+    WHEN _value::DOUBLE > 0 AND _value::DOUBLE <= 130 THEN _value::DOUBLE
+END;
+
+-- In g/cm3, from that or from kg/m3. No wood is near 20 in either unit.
+CREATE OR REPLACE MACRO _gistools.possible_density(_value) AS CASE
+    WHEN _value::DOUBLE BETWEEN 0.05 AND 1.6 THEN _value::DOUBLE
+    WHEN _value::DOUBLE BETWEEN 50 AND 1600 THEN _value::DOUBLE / 1000
+END;
 
 -- a D^b H^c. The terms of a tree share its logarithms, which is twice as fast as pow.
 CREATE OR REPLACE MACRO _gistools.power_kg(_a, _b, _c, _ln_d, _ln_h) AS _a * exp(_b * _ln_d + coalesce(_c * _ln_h, 0));

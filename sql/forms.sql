@@ -56,9 +56,15 @@ CREATE OR REPLACE MACRO _gistools.height_or_stress_m(_height_given, _dbh_given, 
 CREATE OR REPLACE MACRO _gistools.further(
     _crown_base_given, _density_given, _actual_height_given, _crown_ratio_given, _cull_given, _slope_given
 ) AS [
-    _crown_base_given::DOUBLE, _density_given::DOUBLE, _actual_height_given::DOUBLE, _crown_ratio_given::DOUBLE,
-    _cull_given::DOUBLE, _slope_given::DOUBLE
+    _crown_base_given::DOUBLE, _gistools.possible_density(_density_given),
+    _gistools.possible_height_m(_actual_height_given), _crown_ratio_given::DOUBLE, _cull_given::DOUBLE,
+    _slope_given::DOUBLE
 ];
+
+-- One value cannot tell a percent from a slip, and either would give a wrong mass. The crown matters to a broken tree.
+CREATE OR REPLACE MACRO _gistools.has_bad_share(_h, _more) AS (
+    _more[5] NOT BETWEEN 0 AND 1 OR (_more[4] NOT BETWEEN 0 AND 1 AND _more[3] < _h)
+);
 
 CREATE OR REPLACE MACRO _gistools.recipe_terms(_k, _d, _h, _more) AS CASE _gistools.recipe_form(_k)
     WHEN 'unsplit'
@@ -73,7 +79,9 @@ CREATE OR REPLACE MACRO _gistools.recipe_terms(_k, _d, _h, _more) AS CASE _gisto
     WHEN 'nsvb'
         THEN list_transform(
             [{ '_terms': _k[20:] }],
-            lambda _r: _gistools.nsvb_terms(_r, _d, _h, _more[3], _more[4], _more[1], _more[5], null)
+            lambda _r: _gistools.nsvb_terms(
+                _r, if(_gistools.has_bad_share(_h, _more), null, _d), _h, _more[3], _more[4], _more[1], _more[5], null
+            )
         )[1]
     ELSE {
         'main': _gistools.recipe_term_kg(_k, 3, _d, _h),

@@ -3,8 +3,11 @@
 from math import exp, log, pi
 
 import duckdb
+import pandas as pd
 import pytest
 from pytest import approx
+
+import gistools
 
 
 def rows(db, query):
@@ -235,3 +238,30 @@ def test_every_key_of_the_parameter_tables_is_a_taxon(db):
         """,
     )
     assert strangers == []
+
+
+def test_sql_and_python_take_the_same_measures_as_possible(db):
+    stems = pd.DataFrame(
+        {
+            "species": "Dicorynia guianensis",
+            "dbh_cm": [30, 30, 30, 30, 30, 30, 1200, 1201],
+            "height_m": [25, 25, 25, 25, 130, 131, 25, 25],
+            "wood_density": [600, 1.6, 1.7, 0.04, 0.6, 0.6, 0.6, 0.6],
+        }
+    )
+    expected = gistools.attach_carbon(stems, equations="chave2014", stress=0).woody_kg.fillna(-1).tolist()
+    assert expected[0] == approx(723.137, abs=1e-3)
+    db.register("limits", stems.reset_index())
+    scalar = "woody_biomass(species, dbh_cm, 'chave2014', height_m, wood_density := wood_density, stress := 0)"
+    for query in (
+        f"SELECT coalesce({scalar}, -1) FROM limits ORDER BY index",
+        "SELECT coalesce(woody_kg, -1) FROM attach_carbon('limits', equations := 'chave2014', stress := 0)",
+    ):
+        assert [kg for (kg,) in db.execute(query).fetchall()] == approx(expected)
+
+
+def test_a_share_in_percent_gives_no_mass(one):
+    call = "woody_biomass('Acer rubrum', 30, equations := 'nsvb', height_m := 20, {})".format
+    assert one(call("cull := 10")) is None
+    assert one(call("crown_ratio := 40, actual_height_m := 15")) is None
+    assert one(call("crown_ratio := 40")) == approx(one(call("cull := 0")))
