@@ -7,6 +7,7 @@ from gistools.errors import AssumptionWarning, listing
 from gistools.quoting import literal
 from gistools.stems.census import Census
 from gistools.stems.sets import cite_sets
+from gistools.stems.slips import warn_of_misspellings
 from gistools.stems.weighing import Weighing
 
 _MARTIN = (
@@ -58,6 +59,7 @@ class Fallbacks:
             if name in _COUNTED:
                 summary[f"n_{name}"] = round(totals.get(f"_n_{name}") or 0)
         self._warn(summary)
+        warn_of_misspellings(self._workspace, self._weighing.plans)
         self._cite(summary)
         return summary
 

@@ -69,7 +69,12 @@ def warn_of_unused(workspace: Workspace, *recipes: Recipe) -> None:
     options = recipes[0].options
     forms = set().union(*(recipe.forms for recipe in recipes))
     methods = {recipe.stand_method for recipe in recipes}
+    listed = [name for recipe in recipes for name in (*recipe.sets.equations, *recipe.sets.roots)]
+    takes_height = workspace.value(
+        f"SELECT bool_or(_needs_height) FROM _gistools.models WHERE list_contains({literal(listed)}, _set)"
+    )
     unused = {
+        "--heights serves only sets that have equations on height": options.heights and not takes_height,
         "--mat serves only --roots reich2014": options.mat is not None and "reich2014" not in methods,
         "--ecodivision serves only --equations nsvb": options.ecodivision and "nsvb" not in forms,
         "--bole-slope serves only bole models such as jones2016": options.bole_slope != 1 and "bole" not in forms,
@@ -90,6 +95,12 @@ def _check(workspace: Workspace, recipe: Recipe) -> None:
         raise OptionError("--roots ipcc-table has no ratios for the tropics. Use --roots ipcc, or your own file.")
     if options.stress is not None and options.heights == "fill":
         raise OptionError("--stress and --heights fill each predict the missing heights. Keep one of them.")
+    if "unsplit" in recipe.forms and options.biome is None and recipe.biome != "tropical":
+        workspace.warn(
+            "The carbon fractions are temperate, because chave2014 is not the first set. "
+            "For a tropical stand, give --biome tropical.",
+            AssumptionWarning,
+        )
     if "nsvb" in recipe.forms and options.ecodivision is None:
         workspace.warn(
             "Without --ecodivision, nsvb takes its national coefficients, which can differ from the inventory's.",

@@ -21,6 +21,7 @@ from gistools.stems.parameter_files import (
     read_equation_file,
     read_fraction_file,
 )
+from gistools.stems.slips import warn_of_units
 from gistools.workspace import Workspace
 
 _BUILT_IN = {
@@ -65,6 +66,7 @@ def register_sets(workspace: Workspace, options: CarbonOptions) -> Sets:
     has_bole_model = "bole" in forms_of(workspace, sets.equations)
     for label, rows in shoot_files:
         check_whole_trees(label, rows, has_bole_model=has_bole_model)
+        warn_of_units(workspace, label, rows)
     return sets
 
 
@@ -97,6 +99,7 @@ def store_sets(
         label, rows = read_equation_file(workspace, source, "equations")
         if any(row.component != "root" for row in rows):
             check_whole_trees(label, rows, has_bole_model=True)
+            warn_of_units(workspace, label, rows)
         stored.append(_store_equations(db, _file_name(source), rows))
     for source in fractions:
         stored.append(_store_fractions(db, _file_name(source), read_fraction_file(workspace, source, "fractions")[1]))

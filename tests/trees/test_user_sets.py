@@ -102,3 +102,23 @@ def test_a_database_keeps_files_through_a_second_init(write, tmp_path):
             "root_biomass('red maple', 10, method := 'local')"
         )
         assert bare.execute(query).fetchone() == approx((40, 25))
+
+
+def test_a_misspelt_species_is_named(write):
+    local = write("local.csv", HEAD + "Acer sacharum,woody,1,2,\nAcer negundo,woody,1,2,\nall,woody,2,2,\n")
+    lab = write("lab.csv", "species,tissue,carbon_fraction\nAcer rubrum,stem,0.4\nTsuga canadiensis,stem,0.4\n")
+    warnings = " ".join(gistools.stem_carbon(MAPLES, equations=local, fractions=lab).warnings)
+    assert "local has rows for Acer sacharum, which no" in warnings
+    assert "lab has rows for Tsuga canadiensis, which no" in warnings
+    assert "implausible" not in warnings
+
+
+def test_an_equation_in_grams_is_named(write):
+    with pytest.warns(gistools.DataWarning, match=r"implausible mass: all \(woody, 4e\+04 kg\)"):
+        gistools.attach_carbon(MAPLES, equations=write("grams.csv", HEAD + "all,woody,100,2,\n"))
+
+
+def test_chave_behind_a_file_asks_for_the_biome(write):
+    sets = [write("local.csv", HEAD + "Acer,woody,1,2,\n"), "chave2014"]
+    with pytest.warns(gistools.AssumptionWarning, match="--biome tropical"):
+        gistools.attach_carbon(MAPLES, equations=sets, stress=0)
