@@ -1,0 +1,1 @@
+"""Whole processes of gistools, timed beside their peers. docs/performance.md has the method."""

@@ -1,0 +1,9 @@
+"""Print a query's rows as JSON, from a plain DuckDB client: python one_query.py DATABASE QUERY"""
+
+import json
+import sys
+
+import duckdb
+
+if __name__ == "__main__":
+    print(json.dumps(duckdb.connect(sys.argv[1], read_only=True).execute(sys.argv[2]).fetchall()))

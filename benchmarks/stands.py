@@ -1,0 +1,83 @@
+"""A simulated forest district: its stems, stand polygons, and the flat table of coefficients that the peers read."""
+
+import math
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gistools.quoting import literal
+from gistools.resources import shipped_folder
+
+CRS = "EPSG:32618"
+STEMS_HA = 1000
+_WEST, _SOUTH = 500_000, 4_800_000
+_SEED = 2026
+_ROWS_AT_ONCE = 1_000_000
+# DuckDB's own size of a row group.
+_ROWS_IN_GROUP = 122_880
+_HARDWOODS = (
+    *("Acer rubrum", "Acer saccharum", "Betula alleghaniensis", "Betula papyrifera", "Fagus grandifolia"),
+    *("Fraxinus americana", "Liriodendron tulipifera", "Nyssa sylvatica", "Ostrya virginiana", "Populus tremuloides"),
+    *("Prunus serotina", "Quercus alba", "Quercus rubra", "Tilia americana"),
+)
+_SOFTWOODS = (
+    *("Abies balsamea", "Larix laricina", "Picea rubens", "Pinus strobus", "Thuja occidentalis", "Tsuga canadensis"),
+)
+
+
+def extent(n_stems: int) -> tuple[int, int, int, int]:
+    """A square of whole hectares."""
+    side_m = 100 * max(1, round(math.sqrt(n_stems / STEMS_HA)))
+    return _WEST, _SOUTH, _WEST + side_m, _SOUTH + side_m
+
+
+def write_stems(path: Path, n_stems: int) -> None:
+    """Rows come in no spatial order, which is the hardest for summing by cell. Positions are to the centimetre."""
+    generator, names = np.random.default_rng(_SEED), pa.array(_HARDWOODS + _SOFTWOODS)
+    west, south, east, _ = extent(n_stems)
+    schema = pa.schema({"tag": pa.int64(), "species": pa.string(), **dict.fromkeys(("dbh_cm", "x", "y"), pa.float64())})
+    with pq.ParquetWriter(path, schema, use_dictionary=["species", "dbh_cm"]) as writer:
+        for start in range(0, n_stems, _ROWS_AT_ONCE):
+            count = min(_ROWS_AT_ONCE, n_stems - start)
+            columns = [
+                np.arange(start, start + count) + 1,
+                names.take(generator.integers(len(names), size=count)),
+                (2.5 + generator.gamma(1.2, 11, count)).round(1),
+                *(edge + generator.integers(100 * (east - west), size=count) / 100 for edge in (west, south)),
+            ]
+            writer.write_table(pa.table(columns, schema=schema), row_group_size=_ROWS_IN_GROUP)
+
+
+def write_polygons(path: Path, n_stems: int, n_polygons: int) -> None:
+    """The Voronoi cells of random points, which fill the extent."""
+    import geopandas as gpd
+    import shapely
+
+    box = extent(n_stems)
+    seeds = shapely.multipoints(np.random.default_rng(_SEED).uniform(box[:2], box[2:], (n_polygons, 2)))
+    cells = shapely.get_parts(shapely.voronoi_polygons(seeds, extend_to=shapely.box(*box)))
+    gpd.GeoDataFrame(geometry=shapely.intersection(cells, shapely.box(*box)), crs=CRS).to_parquet(path)
+
+
+def write_coefficients(path: Path) -> None:
+    """One row a species, looked up in the published tables without the product's SQL."""
+    parameters = shipped_folder("sql") / "parameters"
+    duckdb.connect().execute(
+        f"""
+        COPY (
+            SELECT species, is_softwood, COLUMNS('^(wood|bark|branch|foliage)_[ab]$'),
+                coalesce(fractions.stem, if(is_softwood, 0.501e0, 0.465e0)) AS fraction
+            FROM (
+                SELECT unnest({literal([*_HARDWOODS, *_SOFTWOODS])}) AS species,
+                    species IN {literal(list(_SOFTWOODS))} AS is_softwood
+            )
+            JOIN {literal(parameters / "canadian_equations.csv")} AS equations
+                ON equations.taxon IN (species, if(is_softwood, 'softwood', 'hardwood')) AND wood_c IS NULL
+            LEFT JOIN {literal(parameters / "species_fractions.csv")} AS fractions ON fractions.taxon = species
+            QUALIFY row_number() OVER (PARTITION BY species ORDER BY equations.taxon = species DESC, year DESC) = 1
+        ) TO {literal(path)}
+        """
+    )
