@@ -43,6 +43,7 @@ _MODULE_OF = {
     "run_sql": "query",
     "sample_climate": "climate",
     "stem_carbon": "stems.job",
+    "write_report": "report.job",
     "zip_plugin": "plugin",
 }
 

@@ -7,22 +7,29 @@ from pathlib import Path
 
 from gistools.errors import OutputError
 from gistools.inventory.job import inventory_carbon
+from gistools.report import check_report
+from gistools.report.job import write_report
 from gistools.resources import shipped_folder
 from gistools.result import Result
 from gistools.stems.job import stem_carbon
 from gistools.writers import check_output
 
 _OUTPUTS = ("lakeside.gpkg", "inventory.gpkg")
+REPORT = "lakeside.html"
 
 
 def run_demo(folder: str | PathLike[str], *, overwrite: bool = False) -> dict[str, Result]:
-    """Write the samples to `folder/sample_layers` and their results to `folder`. Gives each file's result."""
+    """Write the samples to `folder/sample_layers` and their results and a report to `folder`.
+
+    Gives each GeoPackage's result.
+    """
     folder = Path(folder).expanduser()
     samples = folder / "sample_layers"
     try:
         samples.mkdir(parents=True, exist_ok=True)
         for name in _OUTPUTS:
             check_output(folder / name, overwrite=overwrite)
+        check_report(folder / REPORT, overwrite=overwrite)
         _copy_samples(samples, overwrite=overwrite)
     except OSError as error:
         raise OutputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from error
@@ -31,6 +38,7 @@ def run_demo(folder: str | PathLike[str], *, overwrite: bool = False) -> dict[st
     results = dict(zip(_OUTPUTS, (stem_map, inventory), strict=True))
     for name, result in results.items():
         result.to_file(folder / name, overwrite=overwrite)
+    write_report(stem_map, folder / REPORT, overwrite=overwrite)
     return results
 
 

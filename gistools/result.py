@@ -11,6 +11,8 @@ from gistools.workspace import Workspace, plain_errors
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _SQL_TYPES = {bool: "BOOLEAN", int: "BIGINT", str: "VARCHAR"}
 
@@ -61,6 +63,18 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<gistools.Result: {', '.join(self._layers)}>"
+
+    def _repr_html_(self) -> str:
+        from gistools.report.notebook import summary_html
+
+        return summary_html(self.summary, self.layers, self.warnings)
+
+    def plot(self, column: str | None = None, *, layer: str | None = None, ax: "Axes | None" = None) -> "Figure":
+        """The first figure of the report, or a map of one column, as a Matplotlib figure. `ax` takes one panel."""
+        from gistools.report.notebook import plot
+
+        with plain_errors():
+            return plot(self, column, layer, ax)
 
     def to_file(
         self, path: str | PathLike[str], *, overwrite: bool = False, write: str | Iterable[str] | None = None

@@ -14,8 +14,8 @@ def command(
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Run the simulated samples: a stem map and an inventory."""
-    from gistools.demo import run_demo
+    """Run the simulated samples: a stem map with its report, and an inventory."""
+    from gistools.demo import REPORT, run_demo
 
     results = run_demo(folder, overwrite=overwrite)
     progress.end()
@@ -29,4 +29,5 @@ def command(
         f"{inventory['change_pct']:+.1f}% once adjusted for climate\n"
     )
     print(f"Wrote {', '.join(str(folder / name) for name in results)}. Open them in QGIS.")
+    print(f"Wrote the stem map's report, {folder / REPORT}. Open it in a browser.")
     print(f"The inputs are in {folder / 'sample_layers'}.")

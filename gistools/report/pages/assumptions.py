@@ -1,0 +1,90 @@
+"""What every page about stems says of its equations and fractions: their names, their fallbacks and their methods."""
+
+from collections.abc import Iterator
+
+from gistools.report.content import Block, Column, Table, analysis
+from gistools.report.source import Source
+from gistools.report.wording import joined
+
+_LEVEL_NAMES = {"species": "Species", "biome": "Biome", "division": "Division", "ipcc": "IPCC", "half": "50%"}
+_FALLBACKS = {
+    "pooled_equation": "An equation pooled over many species",
+    "genus_equation": "The equation of the genus",
+    "substitute_equation": "Another species' equation, named in the species table",
+    "later_set": "A later set in the list of equations",
+    "outside_range": "An equation outside the diameters it was fitted on",
+    "no_height": "No height",
+    "predicted_height": "A predicted height",
+    "genus_density": "The wood density of the genus",
+    "plot_density": "The plot's mean wood density",
+    "biome_fraction": "The carbon fraction of the biome",
+    "genus_fraction": "The carbon fraction of the genus, or a pooled one",
+}
+_AREAS = {
+    "extent": "the stated extent",
+    "boundary": "the stated boundary",
+    "hull": "the convex hull of the stems, which is smaller than the ground searched",
+    "stems": "the subplots that the stems' bounding box fills, which is an assumption",
+    "corners": "the surveyed corners",
+}
+
+
+def level_names(source: Source) -> dict[str, str]:
+    """A level whose fraction was replaced says so wherever it is named."""
+    replaced = dict(pair.partition("=")[::2] for pair in source.option("set_fraction").split(","))
+    return {
+        level: f"{'Half' if level == 'half' else name}, set to {replaced[level]}" if level in replaced else name
+        for level, name in _LEVEL_NAMES.items()
+    }
+
+
+def in_a_sentence(level_name: str) -> str:
+    return level_name if level_name.startswith("IPCC") else level_name.lower()
+
+
+@analysis("the fallbacks")
+def fallbacks(source: Source) -> Iterator[Block]:
+    rows = [
+        {"fallback": name, "description": words, "woody_pct": 100 * share}
+        for name, words in _FALLBACKS.items()
+        if (share := source.totals.get(f"{name}_share") or 0.0) or name in ("pooled_equation", "biome_fraction")
+    ]
+    yield Table(
+        "fallbacks",
+        "The share of the woody biomass that rests on something other than its species' own values.",
+        rows,
+        [Column("description", "Fallback"), Column("woody_pct", "Share of biomass (%)", ".1f")],
+    )
+
+
+def weighing_methods(source: Source) -> list[str]:
+    summary = source.summary
+    if not summary:
+        return []
+    equations = summary["equations"].split(",")
+    heights = {
+        "measured": " Trees with a measured height take the equations on height.",
+        "fill": " Missing heights are first predicted from diameter by Näslund's curve, fitted to the measured ones.",
+    }
+    woody = "oven-dry stem wood, bark and branches"
+    woody += " (chave2014 has no components, so its total stands for these)" * ("chave2014" in equations)
+    paragraphs = [
+        f"Woody biomass is {woody}, from the equations {', then '.join(equations)}. A tree takes the equation of its "
+        f"species, else of its genus, else a pooled one.{heights.get(source.option('heights'), '')} Roots follow "
+        f"{', then '.join(summary['roots'].split(','))}. Masses are in kg and metric tonnes (t).",
+        "Carbon is biomass times a carbon fraction. The species level takes the species' own value from "
+        f"{', then '.join(summary['fractions'].split(','))}, else its genus's, else that of the {summary['biome']} "
+        "biome. The biome and division levels have one value for angiosperms and one for gymnosperms; the IPCC default "
+        "(0.47) and the 50% convention have one for all trees.",
+    ]
+    if replaced := source.option("set_fraction"):
+        paragraphs[-1] += f" This run replaced {joined(replaced.split(','))}."
+    if area := _AREAS.get(summary.get("area_from") or ""):
+        paragraphs.append(f"The area is that of {area}.")
+    if source.has("subplots") and source.option("subplot_size") and not source.option("subplots"):
+        size_m = float(source.option("subplot_size"))
+        paragraphs.append(
+            f"Subplots are {size_m:g} m squares and hectares 100 m squares, along the plot's axes and clipped to its "
+            "outline. Values per hectare divide by the clipped area."
+        )
+    return paragraphs

@@ -1,0 +1,278 @@
+"""The page of an inventory: the tables and maps of Russell et al."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gistools.quoting import literal
+from gistools.report.charts import COLOURS, GREEN, bars, intervals, points, scatter
+from gistools.report.content import (
+    Block,
+    Column,
+    Figure,
+    LeftOut,
+    Opening,
+    Page,
+    Panel,
+    Row,
+    Section,
+    Table,
+    Unavailable,
+    analysis,
+)
+from gistools.report.maps import Key, map_figure
+from gistools.report.pages.general import excluded_rows, opening_of
+from gistools.report.source import MOST_POINTS, Source
+from gistools.report.wording import amount, counted, p_value, pct, rough, sentence_case
+
+# A layer of areas, what one of them is called, and SQL for its name.
+_AREAS = {
+    "states": ("state", "state"),
+    "regions": ("region", "region"),
+    "zones": ("zone", "'Zone ' || zone_id"),
+    "counties": ("county", "concat_ws(', ', coalesce(county, countycd::VARCHAR), state)"),
+}
+_STOCK_COLUMNS = [
+    Column("n_plots", "Plots"),
+    Column("forest_ha", "Forest (ha)", ",.0f"),
+    Column("bgc_base_tg", "Baseline (Tg)"),
+    Column("bgc_base_se_pct", "SE (%)", ".1f"),
+    Column("bgc_adj_tg", "Adjusted (Tg)"),
+    Column("bgc_adj_se_pct", "SE (%)", ".1f"),
+    Column("change_pct", "Change (%)", "+.1f"),
+]
+_BASELINES = {
+    "jenkins": "above-ground biomass times the coarse-root ratio of Jenkins et al., times 0.5",
+    "fiadb": "FIADB's own below-ground carbon",
+}
+_STEMS = {"jenkins": "Jenkins's total less foliage", "fiadb": "FIADB's above-ground biomass"}
+
+
+def page(source: Source) -> Page:
+    sections = [
+        Section("Where climate changes the estimate", _maps(source)),
+        Section("Stocks and their sampling errors", _stocks(source, "states") + _stocks(source, "regions")),
+        Section("The factors", _factors(source)),
+        Section("Why the estimate changes", [*_against_baseline(source), *_importance(source)]),
+        Section("A future climate", _future(source)),
+    ]
+    areas = [block for layer in ("zones", "counties") if source.has(layer) for block in _stocks(source, layer)]
+    appendices = [Section("smaller areas", areas), Section("excluded trees", excluded_rows(source, "Live trees"))]
+    return Page("Root carbon and climate", opening_of(source, _answer), sections, _methods(source), appendices)
+
+
+def _answer(source: Source) -> Opening:
+    summary = source.summary
+    base_tg, adjusted_tg, forest_ha = summary["bgc_base_tg"], summary["bgc_adj_tg"], summary["forest_ha"]
+    place = summary["states"] if summary["n_states"] < 4 else f"{summary['n_states']} states"
+    source.workspace.load("sums")
+    co2e_tg = source.workspace.value(f"SELECT _gistools.as_co2e({literal(adjusted_tg)})")
+    per_ha = rough(1e6 * adjusted_tg / forest_ha if forest_ha else None)
+    sentences = [
+        f"On the {forest_ha:,.0f} ha of forest in {place}, the coarse roots of live trees hold {amount(adjusted_tg)} Tg "
+        f"(million tonnes) of carbon once adjusted for climate. That is {per_ha} t per hectare, and "
+        f"{amount(co2e_tg)} Tg of CO₂ equivalent.",
+        f"The baseline is {amount(base_tg)} Tg, so the adjustment changes it by {pct(summary['change_pct'], '+')}. The "
+        f"sampling error is {pct(summary['bgc_adj_se_pct'])}, from {counted(summary['n_plots'], 'forested plot')}.",
+    ]
+    if summary.get("future_change_pct") is not None:
+        sentences.append(
+            f"Under the future temperature, the climate model's estimate changes by "
+            f"{pct(summary['future_change_pct'], '+')}."
+        )
+    numbers = {
+        "Adjusted root carbon": (amount(adjusted_tg), "Tg C"),
+        "Per hectare": (per_ha, "t C/ha"),
+        "Baseline": (amount(base_tg), "Tg C"),
+        "Change": (pct(summary["change_pct"], "+"), ""),
+    }
+    return Opening(sentences, numbers)
+
+
+def _area_maps(source: Source, name: str, caption: str, column: str, key: Key) -> Figure:
+    """Each kind of area that has several members, and the plots."""
+    panels, notes = [], []
+    for layer in (*(layer for layer in _AREAS if source.has(layer, "geom")), "inventory_plots"):
+        is_plots = layer == "inventory_plots"
+        if source.has(layer) and source.workspace.value(f"SELECT count(geom) > 1 FROM {source.layer(layer)}"):
+            titles = {column: "Forested plots" if is_plots else sentence_case(layer)}
+            figure = map_figure(source, name, "", layer, titles, key, "states", reach=_reach(source, column))
+            panels += figure.panels
+            notes.append(figure.caption)
+    if not panels:
+        raise Unavailable("the result has no layer with several outlines or plot coordinates")
+    return Figure(name, " ".join(filter(None, dict.fromkeys([caption, *notes]))), panels)
+
+
+def _reach(source: Source, column: str) -> float | None:
+    """One scale for the areas and the plots."""
+    layers = [source.layer(layer) for layer in (*_AREAS, "inventory_plots") if source.has(layer, column)]
+    sizes = [f"SELECT quantile_cont(abs({column}), 0.95) AS _size FROM {layer}" for layer in layers]
+    return source.workspace.value(f"SELECT max(_size) FROM ({' UNION ALL '.join(sizes)})")
+
+
+@analysis("the maps")
+def _maps(source: Source) -> Iterator[Block]:
+    key = Key("Adjusted against baseline (%)", above="more", below="less")
+    caption = "The change in root carbon: red is more than the baseline, blue less. Plots' places are blurred."
+    yield _area_maps(source, "change_maps", caption, "change_pct", key)
+    if source.has("inventory_plots", "geom") and source.workspace.value(
+        f"SELECT count(geom) FROM {source.layer('inventory_plots')}"
+    ):
+        titles = {"bgc_base_t_ha": "Baseline", "bgc_adj_t_ha": "Adjusted"}
+        caption, key = "Root carbon on the forested plots.", Key("Root carbon (t C/ha)")
+        yield map_figure(source, "root_carbon_maps", caption, "inventory_plots", titles, key, "states")
+
+
+@analysis("a table of stocks")
+def _stocks(source: Source, layer: str) -> Iterator[Block]:
+    kind, name = _AREAS[layer]
+    rows = source.records(
+        f"SELECT {name} AS area_name, COLUMNS(lambda _name: _name NOT IN ('geom', 'area_name')) "
+        f"FROM {source.layer(layer)} ORDER BY {'bgc_adj_tg DESC, ' * (layer == 'counties')}1"
+    )
+    if layer == "regions" and len(rows) < 2:
+        return
+    total = [{"area_name": "Total"} | row for row in source.rows_of("totals")] if source.has("totals") else []
+    total *= layer == "states" and len(rows) > 1
+    columns = [Column("area_name", sentence_case(kind)), *[Column("evalid", "EVALID", str)] * (layer == "states")]
+    caption = f"Root carbon by {kind}. SE is the sampling error: one standard error, in percent of the estimate."
+    most_rows = 60 if layer == "states" else 25
+    yield Table(layer, caption, [*rows, *total], [*columns, *_STOCK_COLUMNS], most_rows=most_rows)
+
+
+@analysis("the factor table")
+def _factors(source: Source) -> Iterator[Block]:
+    rows = source.rows_of("factors")
+    whole: Row = {"region": "The whole run", "forest_type_group": "All forest"}
+    totals = [row | whole for row in source.rows_of("totals")] if source.has("totals") else []
+    tested = [row for row in rows if row["p_unpaired"] is not None]
+    counts = [sum(row[f"is_equivalent_{kind}"] for row in tested) for kind in ("unpaired", "paired")]
+    yield "A factor above 1 means that the climate model expects more root carbon than the baseline gives." + (
+        f" Of {counted(len(tested), 'group')} with enough plots to test, baseline and adjusted are equivalent within "
+        f"25% in {counts[0]} by the unpaired test, and in {counts[1]} by the paired one. A group that fails may only "
+        "have too few plots."
+    ) * bool(tested)
+    regions: dict[str, dict[str, tuple[float, None, None]]] = {}
+    for row in rows:
+        if row["factor"] is not None:
+            regions.setdefault(str(row["region"]), {})[row["forest_type_group"]] = (row["factor"], None, None)
+    factors = [1.0, *(factor for own in regions.values() for factor, *_ in own.values())]
+    limits = min(factors) - 0.05, max(factors) + 0.05
+    panels = [intervals(name, own, "Factor (adjusted / baseline)", 1, limits) for name, own in regions.items()]
+    yield Figure("factors", "The adjustment factors, by region and forest-type group.", panels)
+    columns = [
+        Column("forest_type_group", "Forest type"),
+        Column("n_conditions", "n"),
+        Column("factor", "Factor", ".3f"),
+        Column("bgc_base_t_ha", "Baseline (t/ha)", ".2f"),
+        Column("bgc_adj_t_ha", "Adjusted (t/ha)", ".2f"),
+        Column("diff_t_ha", "Baseline minus adjusted", "+.2f"),
+        Column("diff_se_t_ha", "SE", ".2f"),
+        Column("is_equivalent_unpaired", "Equivalent, unpaired"),
+        Column("p_unpaired", "p", p_value),
+        Column("is_equivalent_paired", "Equivalent, paired"),
+        Column("p_paired", "p", p_value),
+    ]
+    caption = (
+        "Factors, mean root carbon of the n forested conditions, and equivalence tests. One condition has no test."
+    )
+    yield Table("factors", caption, [*rows, *totals], columns, lambda row: str(row["region"]), 200)
+
+
+def _by_forest(source: Source, x: str, y: str, x_label: str, y_label: str, title: str, **style: Any) -> list[Panel]:
+    query = f"SELECT plt_cn, condid, is_hardwood, {x} AS x, {y} AS y FROM {source.layer('inventory_plots')}"
+    rows = source.sample(query, "plt_cn::VARCHAR || condid")
+    series = [
+        points([row for row in rows if bool(row["is_hardwood"]) == flag], "x", "y", label, colour)
+        for label, colour, flag in (("Softwood forest", COLOURS[0], False), ("Hardwood forest", COLOURS[1], True))
+    ]
+    return scatter({title: series}, x_label, y_label, **style)
+
+
+def _each_point(source: Source) -> str:
+    is_sampled = source.workspace.value(f"SELECT count(*) FROM {source.layer('inventory_plots')}") > MOST_POINTS
+    return "A point is a forested condition of a plot" + f", in a sample of {MOST_POINTS:,}" * is_sampled + "."
+
+
+@analysis("the figures of the plots")
+def _against_baseline(source: Source) -> Iterator[Block]:
+    labels = "Baseline (t C/ha)", "Adjusted (t C/ha)", "Adjusted against baseline"
+    panels = _by_forest(source, "bgc_base_t_ha", "bgc_adj_t_ha", *labels, is_one_to_one=True)
+    labels = "Baseline (t C/ha)", "Climate model (t C/ha)", "Climate model against baseline"
+    panels += _by_forest(source, "bgc_base_t_ha", "bgc_clim_t_ha", *labels, is_one_to_one=True)
+    yield Figure("adjusted_against_baseline", f"{_each_point(source)} On the line, nothing changes.", panels)
+    panels = []
+    for title, change in (("Adjusted", "change_t_ha"), ("Climate model", "bgc_clim_t_ha - bgc_base_t_ha")):
+        labels = "Mean annual temperature (°C)", "Change (t C/ha)", f"{title} minus baseline"
+        panels += _by_forest(source, "mat_c", change, *labels, levels=[0])
+    if panels:
+        yield Figure("change_against_temperature", f"The change against temperature. {_each_point(source)}", panels)
+    else:
+        yield LeftOut("the change against temperature", "the run had no temperatures; give --mat")
+
+
+@analysis("the importance of the predictors")
+def _importance(source: Source) -> Iterator[Block]:
+    if not source.has("importance") and not source.option("importance"):
+        raise Unavailable("the run was made without --importance")
+    rows = source.rows_of("importance", "ORDER BY model, rank")
+
+    def heading(row: Row) -> str:
+        return sentence_case(row["model"].replace("_", " "))
+
+    panels = []
+    for model in dict.fromkeys(map(heading, rows)):
+        own = [row for row in rows if heading(row) == model]
+        sizes, label = {"": [row["inc_mse_pct"] for row in own]}, "Rise in squared error when shuffled (%)"
+        panels.append(bars(model, [row["label"] for row in own], sizes, label, colours=[GREEN]))
+    yield Figure("importance", "What predicts adjusted root carbon. Each random forest has its own scale.", panels)
+    columns = [Column("label", "Variable"), Column("inc_mse_pct", "Rise in error (%)", ",.1f")]
+    columns.append(Column("inc_mse_z", "In standard errors", ".1f"))
+
+    def with_fit(row: Row) -> str:
+        return f"{heading(row)}: out-of-bag R² {row['oob_r2']:.3f}, RMSE {rough(row['oob_rmse_t_ha'])} t/ha"
+
+    yield Table("importance", "Permutation importance in the two random forests.", rows, columns, with_fit)
+
+
+@analysis("the future")
+def _future(source: Source) -> Iterator[Block]:
+    layers = [layer for layer in (*_AREAS, "inventory_plots") if source.has(layer, "future_change_pct")]
+    if not layers and not (source.option("warming") or source.option("future_mat")):
+        raise Unavailable("the run had no future temperature; give --warming or --future-mat")
+    yield (
+        "The stands are held as they are today and only the temperature changes, so this is the model's sensitivity "
+        "and no forecast. It compares the climate model with itself, not with the baseline."
+    )
+    columns = [
+        Column("state", "State"),
+        Column("bgc_clim_tg", "Today (Tg)"),
+        Column("bgc_clim_future_tg", "Future (Tg)"),
+        Column("future_change_tg", "Change (Tg)", "+"),
+        Column("future_change_t_ha", "Change (t/ha)", "+.3f"),
+        Column("future_change_pct", "Change (%)", "+.2f"),
+    ]
+    rows = source.records(f"SELECT {', '.join(c.key for c in columns)} FROM {source.layer('states')} ORDER BY 1")
+    yield Table("futures", "Root carbon by the climate model, today and in the future.", rows, columns, most_rows=60)
+    key = Key("Future against today (%)", above="more", below="less")
+    yield _area_maps(source, "future_maps", "The change under the future temperature.", "future_change_pct", key)
+
+
+def _methods(source: Source) -> list[str]:
+    if not (summary := source.summary):
+        return []
+    factors = (
+        "the total of the root model of Reich et al. over the baseline total, fitted to the states of this run. The "
+        "model takes stem biomass, mean annual temperature, forest type and origin; stem biomass is "
+        f"{_STEMS[summary['stem_biomass']]}, a choice that can turn the sign of a state's change"
+        if summary["factors"] == "fitted"
+        else "those that Russell et al. published, fitted to the data of 2014"
+    )
+    return [
+        f"The method is that of Russell et al. 2015, on the live trees of FIA evaluation {summary['evalids']}. The "
+        f"baseline is {_BASELINES[summary['baseline']]}. The adjusted value is the baseline times a factor for each "
+        f"region and forest-type group. The factors are {factors}.",
+        "Totals and sampling errors are the post-stratified estimates of Bechtold & Patterson. They treat the factor as "
+        "fixed, and hold no error of the equations, the root model or the temperatures. Equivalence is two one-sided "
+        "t-tests at 5%, with a margin of 25% of the baseline mean.",
+    ]
