@@ -17,6 +17,8 @@ _FIRST_WORKER_S = 4
 # Long enough for a worker's supervisor to start it again.
 _NO_WORKER_S = 30
 _POLL_S = 1
+# Up to here each task has its own copy of what all share, so that none is drawn to the worker that holds it.
+_MOST_BYTES_COPIED = 100_000_000
 
 
 class Session:
@@ -45,10 +47,14 @@ class Session:
         """
         from cloudpickle import dumps
 
+        call: Any = dumps((function, shared))
         columns = [[dumps(task) for task in tasks], *([held] if held else [])]
         with self._plain_errors(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return list(self._client.map(_entry(), *columns, call=dumps((function, shared)), pure=False))
+            if len(call) * len(tasks) > _MOST_BYTES_COPIED:
+                call = self._client.submit(bytes, call, pure=False)
+            # Not as a keyword: Dask would store a large one under the keyword's name, which every call shares.
+            return list(self._client.map(_entry(), [call] * len(tasks), *columns, pure=False))
 
     def results(self, futures: list[Any]) -> Iterator[Any]:
         """In the order of the tasks, so that neither the sums nor the first error depend on who finishes first.
@@ -121,7 +127,7 @@ def _entry() -> Callable[..., Any]:
     """What a worker calls. An inner function is sent whole, so it runs even where gistools is missing."""
     expected = __version__
 
-    def gistools_task(task: bytes | None = None, *held: Any, call: bytes = b"") -> Any:
+    def gistools_task(call: bytes | None = None, task: bytes = b"", *held: Any) -> Any:
         import socket
 
         try:
@@ -130,7 +136,7 @@ def _entry() -> Callable[..., Any]:
             found = ""
         if found != expected:
             raise ImportError("gistools", socket.gethostname(), found)
-        if task is None:
+        if call is None:
             return None
         from gistools.cluster.worker import run_task
 

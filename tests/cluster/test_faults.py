@@ -123,6 +123,14 @@ def test_a_task_keeps_to_one_thread(cluster):
     assert list(link.results(futures)) == [1, 1]
 
 
+@pytest.mark.parametrize("most_copied", [0, 10**8])
+def test_large_calls_are_kept_apart(cluster, monkeypatch, most_copied):
+    monkeypatch.setattr(session, "_MOST_BYTES_COPIED", most_copied)
+    link = session.Session(cluster.client, cluster.address)
+    first, second = (link.submit(lambda _, text, n: text[:n], letter * 300_000, [2]) for letter in "ab")
+    assert list(link.results(first + second)) == ["aa", "bb"]
+
+
 @pytest.mark.parametrize("counts", [[100], [1, 0, 97, 2], [0, 0, 5], [7] * 30, [1]])
 def test_each_row_is_in_one_piece(tmp_path, counts):
     rows, files = [], [tmp_path / str(number) for number in range(len(counts))]
