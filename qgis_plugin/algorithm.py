@@ -96,8 +96,10 @@ class Algorithm(QgsProcessingAlgorithm):
                     parameter.add_to(call, value)
                 elif parameter.required:
                     raise parameter.refusal("is needed.")
-            if not call.positionals:
-                raise QgsProcessingException(self.tool.missing_input)
+            alternatives = [parameter for parameter in values if parameter.id in self.tool.needs_one_of]
+            if alternatives and all(values[parameter] is None for parameter in alternatives):
+                labels = [f"“{parameter.label}”" for parameter in alternatives if not parameter.is_advanced]
+                raise QgsProcessingException(f"Give {' or '.join(labels)}.")
         except QgsProcessingException as error:
             # Raised here, it would reach a script only as "There were errors executing the algorithm".
             self._refusal = str(error)

@@ -60,6 +60,8 @@ def export(source: Any, name: str, path: Path, transforms: Any, feedback: Any, *
     feedback.setProgressText(f"Copying {name}")
     path.parent.mkdir(parents=True)
     names = source.fields().names()
+    if twins := [field for field in names if sum(field.lower() == other.lower() for other in names) > 1]:
+        raise QgsProcessingException(f"In {name}, the fields {' and '.join(twins)} differ only in case. Rename one.")
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding, options.layerName = "GPKG", "UTF-8", "features"
     # A user's own fid or geom stays an ordinary field. The engine ignores keys with these three names.

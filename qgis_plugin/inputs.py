@@ -125,11 +125,14 @@ class Tables(Layer):
     def add_to(self, call: Call, value: Any) -> None:
         for item in as_list(value):
             layer = _layer_of(call, item, QgsVectorLayer, load=False)
+            # QGIS names a layer that it has opened only for this run after its file, or after an output.
+            is_temporary = layer is None or layer.id() in call.context.temporaryLayerStore().mapLayers()
             if layer is None and (pair := re.fullmatch(r"(\w+)=(.+)", str(item))):
                 name, item = pair.groups()
+            elif is_temporary and (sublayer := re.search(r"\|layername=([^|]+)", str(item))):
+                name = sublayer[1]
             else:
-                sublayer = re.search(r"\|layername=([^|]+)", str(item))
-                name = layer.name() if layer is not None else sublayer[1] if sublayer else Path(str(item)).stem
+                name = Path(str(item)).stem if layer is None else layer.name()
             name = name.replace("=", "_")
             call.feedback.pushInfo(f'The query has the table "{name}".')
             call.repeat(self.flag, f"{name}={self.path_of(call, item)}")

@@ -149,9 +149,9 @@ class Switch(Parameter):
 
 
 class Choice(Parameter):
-    """Models and scripts keep the choice's name, so the list may grow. Its position is taken too.
+    """Given by name or by position. The dialog opens with `default`, which is the engine's.
 
-    The dialog opens with `default`, which is the engine's.
+    Add new choices at the end: for `several`, saved models hold positions, as QGIS 3.22 cannot tick names.
     """
 
     takes_any_text = True
@@ -164,7 +164,7 @@ class Choice(Parameter):
 
     def define(self) -> QgsProcessingParameterDefinition:
         definition = QgsProcessingParameterEnum(
-            self.id, self.label, self.choices, self.several, optional=True, usesStaticStrings=True
+            self.id, self.label, self.choices, self.several, optional=True, usesStaticStrings=not self.several
         )
         if self.default:
             definition.setGuiDefaultValueOverride(self.default)

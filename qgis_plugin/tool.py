@@ -22,7 +22,7 @@ class Tool:
     layers: str = ""  # every layer that the command can write; each is an output, named in capitals
     shown: str = ""  # the first of these that has geometry is switched on
     numbers: Mapping[str, str] = field(default_factory=dict)  # keys of the summary that are outputs, and their labels
-    missing_input: str = ""  # the message if the command gets no argument
+    needs_one_of: Sequence[str] = ()  # ids of parameters
 
     @property
     def help(self) -> str:

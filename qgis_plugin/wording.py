@@ -10,7 +10,7 @@ from .roles import UnusedRoles, roles_of
 
 _ROLE = re.compile(r"(?<![\w-])--column (\w+)=(NAME\b|none\b)?")
 _FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*[a-z](?![\w-])(?: (?:FILE|RASTER|NAME|VALUES?|SET|N|CM|M|M2|YEARS)\b)?")
-_COMMAND = re.compile(r"\bgistools ([a-z][a-z-]*)")
+_COMMAND = re.compile(r"`?\bgistools ([a-z][a-z-]*)`?")
 
 
 class Wording:

@@ -65,7 +65,7 @@ INVENTORY = Tool(
         "bgc_adj_tg": "Root carbon, adjusted (Tg)",
         "change_pct": "Change (%)",
     },
-    missing_input="Give “FIADB zip or database” or “FIADB folder”.",
+    needs_one_of=("INPUT", "FOLDER", "MORE_INPUTS"),
 )
 
 SAMPLE_CLIMATE = Tool(
@@ -93,6 +93,7 @@ SAMPLE_CLIMATE = Tool(
     "The result is in °C. A raster in kelvin is converted.",
     ["Your raster; credit its makers"],
     layers="points summary run",
+    needs_one_of=("MAT", "MAT_TEXT"),
 )
 
 TOOLS = (INVENTORY, SAMPLE_CLIMATE)

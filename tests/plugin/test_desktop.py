@@ -229,3 +229,37 @@ def test_every_dialog_opens_with_nothing_set_but_the_engines_defaults(qgis, smal
         "inventory": "--factors=fitted --baseline=jenkins",
         "fitbole": "--segments-from=bark",
     }
+
+
+def test_choices_can_be_ticked(qgis, small):
+    def tick(q, path):
+        from qgis.PyQt.QtCore import Qt
+        from qgis.PyQt.QtWidgets import QListView, QToolButton
+
+        dialog = q.processing.createAlgorithmDialog("gistools:compare", {"INPUT": q.add(path)})
+        dialog.mainWidget().wrappers["AGAINST"].wrappedWidget().findChild(QToolButton).click()
+        choices = dialog.findChild(QListView, "mSelectionList").model()
+        for name in ("jenkins2003", "nsvb"):
+            choices.findItems(name)[0].setCheckState(Qt.CheckState.Checked)
+        arguments = q.command_of("compare", **dialog.createProcessingParameters())
+        dialog.close()
+        return arguments
+
+    assert "--against=jenkins2003,nsvb" in qgis(tick, small)
+
+
+def test_the_modellers_dialog_sets_nothing_but_the_engines_defaults(qgis):
+    def add_to_model(q):
+        from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+
+        model = q.core.QgsProcessingModelAlgorithm()
+        algorithm = q.core.QgsApplication.processingRegistry().createAlgorithmById("gistools:stemcarbon")
+        dialog = ModelerParametersDialog(algorithm, model)
+        given = q.core.QgsProcessingModelChildParameterSource.fromStaticValue
+        for name, value in {"INPUT": "stems.rds", "DBH_UNIT": "mm"}.items():
+            dialog.widget.widget.wrappers[name].setWidgetValue(given(value))
+        sources = dialog.createAlgorithm().parameterSources()
+        return q.command_of("stemcarbon", **{name: found[0].staticValue() for name, found in sources.items() if found})
+
+    arguments = [text for text in qgis(add_to_model) if text not in ("--equations=ung2008", "--roots=jenkins2003")]
+    assert arguments == ["--dbh-unit=mm", "--", "stems.rds"]

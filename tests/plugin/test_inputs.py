@@ -115,6 +115,21 @@ def test_a_file_is_copied_only_if_qgis_shows_something_else(qgis, geopackage, st
     assert all(path.endswith("/stems.gpkg") for path in copies), copies
 
 
+def test_a_query_knows_tables_by_their_names(qgis, geopackage, stems):
+    def tables(q, path, csv):
+        import shlex
+
+        named = q.add(f"{path}|layername=first", "My plot")
+        outcome = q.run("sql", QUERY="SELECT 1", TABLE=[named.id(), f"{path}|layername=second", csv])
+        return [word for word in shlex.split(outcome["log"].splitlines()[0]) if word.startswith("--table")]
+
+    assert qgis(tables, geopackage, stems) == [
+        f"--table=My plot={geopackage}#first",
+        f"--table=second={geopackage}#second",
+        f"--table=lakeside_hectare_2019={stems}",
+    ]
+
+
 def test_places_are_put_in_the_stems_crs(qgis, stems):
     def commands(q, path):
         degrees = "-78.63,-78.62,45.29,45.30 [EPSG:4326]"
@@ -146,7 +161,9 @@ def test_refusals(qgis, geopackage, samples):
             q.command_of("stemcarbon", INPUT=layer, EXTENT="0,0,400,640"),
             q.command_of("stemcarbon", INPUT=layer, BOUNDARY=layer, HULL=True),
             q.command_of("sampleclimate", INPUT=layer, MAT=moved).partition(",")[0],
+            q.command_of("sampleclimate", INPUT=layer),
             q.run("inventory")["error"],
+            q.run("attachcarbon", INPUT=q.memory_layer({"dbh": "double", "DBH": "double"}, []))["error"],
         ]
 
     assert qgis(refusals, geopackage, samples / "simulated_mat.tif") == [
@@ -155,7 +172,9 @@ def test_refusals(qgis, geopackage, samples):
         "“Plot rectangle” has no area. In QGIS its order is xmin, xmax, ymin, ymax.",
         "Give either “Plot boundary” or “Take the stems' hull as the boundary”, not both.",
         "“Mean annual temperature” is mat",
+        "Give “Mean annual temperature”.",
         "Give “FIADB zip or database” or “FIADB folder”.",
+        "In stems, the fields dbh and DBH differ only in case. Rename one.",
     ]
 
 
@@ -185,6 +204,6 @@ def test_wording(qgis):
         "--column dbh=G or --column status=none": "“Diameter field” = G or status under “Roles without a field”",
         "--boundary hull, --boundary FILE": "“Take the stems' hull as the boundary”, “Plot boundary”",
         "--species NAME; --equations a,b": "“Species of every row”; “Biomass equations” a,b",
-        "Run gistools species on /t/--crs.gpkg, a--crs, --x": "Run “Draft” on my --crs, a--crs, --x",
+        "Run `gistools species` on /t/--crs.gpkg, a--crs, --x": "Run “Draft” on my --crs, a--crs, --x",
     }
     assert qgis(reword, list(reworded)) == list(reworded.values())
