@@ -1,6 +1,6 @@
 -- A tree's oven-dry kg from its model, in two steps: the terms that the model has, then every component.
 -- What a model lacks comes from Jenkins's ratios, so that the components always sum to the whole.
--- needs: ratios
+-- needs: ratios, basal_area
 
 -- No tree is over 12 m through or 130 m tall. The readers in gistools/readers/measures.py have the same limits.
 CREATE OR REPLACE MACRO _gistools.is_possible_dbh(_d) AS _d > 0e0 AND _d <= 1200e0;
@@ -80,5 +80,3 @@ CREATE OR REPLACE MACRO _gistools.root_kg(_model, _shoot_kg, _is_softwood, _d, _
     WHEN 'own' THEN _gistools.term_kg(_model.main, ln(_d), ln(_h))
     WHEN 'stand' THEN _shoot_kg * _stand_ratio
 END;
-
-CREATE OR REPLACE MACRO _gistools.basal_area_m2(_d) AS _d * _d * pi() / 4e4;

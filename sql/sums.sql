@@ -1,4 +1,5 @@
 -- What a cell, a polygon or a plot holds. Sums are additive; every other column follows from them.
+-- needs: basal_area
 
 -- Carbon as CO2, by the ratio of their molar masses.
 CREATE OR REPLACE MACRO _gistools.as_co2e(_carbon) AS _carbon * 44e0 / 12e0;
@@ -18,7 +19,7 @@ CREATE OR REPLACE MACRO _gistools.summands(_trees) AS TABLE
 CREATE OR REPLACE MACRO _gistools.cell_columns(_sum, _weighted, _per_ha) AS {
     'n_trees': _sum.n_trees::BIGINT,
     'trees_ha': _weighted.n_trees * _per_ha,
-    'basal_area_m2_ha': _weighted.dbh_squared_cm2 * pi() / 4e4 * _per_ha,
+    'basal_area_m2_ha': _gistools.basal_area_of_squares_m2(_weighted.dbh_squared_cm2) * _per_ha,
     'qmd_cm': sqrt(_weighted.dbh_squared_cm2 / nullif(_weighted.n_trees, 0)),
     'woody_kg': _sum.woody_kg,
     'large_kg': _sum.woody_kg - _sum.small_kg,

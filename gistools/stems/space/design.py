@@ -86,7 +86,7 @@ def _from_options(
         for plot in plots:
             plot.area_m2 = options.plot_area
         if options.baf:
-            return Design("baf", trees_ha=f"{literal(options.baf)} / (pi() / 4e4 * _dbh_cm * _dbh_cm)")
+            return Design("baf", trees_ha=f"{literal(options.baf)} / _gistools.basal_area_m2(_dbh_cm)")
         return Design("plot-area")
     return Design()
 
