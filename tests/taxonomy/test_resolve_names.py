@@ -90,8 +90,8 @@ def test_a_shrub_outside_the_official_lists_is_only_suggested(resolve):
 
 
 def test_an_ambiguous_common_name_is_reported(resolve, messages):
-    assert shown(resolve(["beech"])) == {"beech": "Fagus"}
-    assert "beech as Fagus (or Fagus grandifolia, Fagus sylvatica)" in messages[0]
+    assert shown(resolve(["beech"])) == {"beech": "Fagus grandifolia"}
+    assert "beech as Fagus grandifolia (or Fagus sylvatica)" in messages[0]
 
 
 def test_a_near_miss_takes_the_genus(resolve, messages):

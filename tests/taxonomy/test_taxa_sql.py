@@ -50,11 +50,13 @@ SPELLINGS = {
     "Betula populifolia": ["gray birch", "Grey Birch"],
     "Abies": ["sapin", "Sapin"],
     "Sapindus": ["SAPIN"],
-    "Pinus": ["yellow pine", "white pine"],
-    "Unidentified hardwood": ["ironwood", "998", "UNKN.HWD", "unknown hardwood 2", "feuillus", "Fabaceae sp."],
+    "Pinus": ["yellow pine", "scrub pine"],
+    "Pinus strobus": ["white pine"],
+    "Fagus grandifolia": ["Beech", "hêtre"],
+    "Unidentified hardwood": ["sycamore", "998", "UNKN.HWD", "unknown hardwood 2", "feuillus", "Fabaceae sp."],
     "Unidentified softwood": ["cedar", "red cedar", "299", "UNKN.SWD", "Unknown conifer", "Pinaceae"],
     "Unidentified": ["Unidentified unk", "Indet.", "unknown", "UNK", "unk2", "999", "UNKN.SPP", "non identifié"],
-    None: ["Foo bar", "Quercas alba", "", "SM", "if", "SP", "none", "3.18", "-12", "1", "ACSA", "white cedar", None],
+    None: ["Foo bar", "Quercas alba", "", "SM", "if", "SP", "none", "3.18", "-12", "1", "ACSA", None],
 }
 
 

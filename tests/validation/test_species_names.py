@@ -60,6 +60,6 @@ def test_scbi_with_its_table(resolve, real_data, workspace):
 def test_enfor_common_names(resolve, real_data):
     [path] = (real_data / "harvest").glob("EnforCanada*.csv")
     found = resolve(pd.read_csv(path, encoding="latin-1")["Species_E"])
-    assert not_to_species(found) == {"Beech": "Fagus", "Hickory": "Carya"}
+    assert not_to_species(found) == {"Hickory": "Carya"}
     assert found["Black cottonwood"] == "Populus trichocarpa"
     assert found["Black Spruce and Red Spruce Hybrid?"] == "Picea mariana x rubens"
