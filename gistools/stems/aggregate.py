@@ -99,6 +99,12 @@ def _aggregate(trees: Any, polygons: Any, layer: str | None, machine: MachineOpt
     find = _finder(workspace, shapes, crs, table.n_rows)
     located = workspace.view("located", f"SELECT *, {find}(_x, _y) AS _number FROM {counted}")
     sums = workspace.table("sums", sum_by(workspace, located, {"_number": "_number"}, {}))
+    if crs and not (trees_crs and shapes.crs) and not workspace.value(f"SELECT bool_or(_number > 0) FROM {sums}"):
+        bare = shapes.table.label if trees_crs else table.label
+        raise InputError(
+            f"No tree of {table.label} lies in a polygon of {shapes.table.label}, and {bare} has no CRS. Save it with "
+            "its CRS; gistools stems puts a plot on the map with --crs, and --origin or --corners."
+        )
     areas = _areas(workspace, shapes, shapes.crs or crs)
     filled = f"SELECT _row, _area_m2, {zero_filled(SUMS)} FROM {areas} LEFT JOIN {sums} USING (_number)"
     known = ", ".join(f"_values.{name}" for name in _known_columns(workspace, table))

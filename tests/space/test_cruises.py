@@ -137,3 +137,9 @@ def test_a_stratum_of_one_plot_gives_no_interval(laid_out):
 def test_a_bad_list_of_plots_is_refused(laid_out, plots, message):
     with pytest.raises(InputError, match=message):
         laid_out(columns=CRUISE, plots=plots, plot_area=1000)
+
+
+def test_a_plot_list_may_keep_the_zeros_that_the_stems_lost(laid_out):
+    plots = pd.DataFrame({"plot": ["01", "02", "03"]})
+    result = laid_out(columns={"plot": [1, 2, 2]}, plots=plots, plot_area=400)
+    assert result.plots.n_trees.tolist() == [1, 2, 0]

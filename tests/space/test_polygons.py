@@ -188,3 +188,9 @@ def test_enough_trees_for_the_raster(masses):
     x, y = np.random.default_rng(1).integers(0, 700, (2, 200_000)) / 10
     summed = gistools.aggregate(pd.DataFrame({"x": x, "y": y, **masses}), gpd.GeoSeries([EAST, WEST]))
     assert summed.n_trees.tolist() == [((x >= 20) & (x <= 60) & (y <= 20)).sum(), ((x < 20) & (y <= 20)).sum()]
+
+
+def test_aggregate_refuses_local_trees_for_polygons_on_the_map():
+    local = pd.DataFrame({"x": [1.0], "y": [1.0], "c_species_kg": [48.0]})
+    with pytest.raises(InputError, match=r"No tree of .* and the trees DataFrame has no CRS"):
+        gistools.aggregate(local, on_the_map([WEST]))

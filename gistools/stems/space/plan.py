@@ -122,7 +122,9 @@ def _warn_of_assumptions(workspace: Workspace, stems: "StemTable", layout: Layou
         workspace.warn(
             f"Without --extent or --boundary, {'each' if len(plots) > 1 else 'the'} plot is taken to fill the "
             f"{size_m:g} m subplots of its stems' bounding box: {area_ha:,.6g} ha in all. "
-            "Values per hectare rest on that.",
+            "Values per hectare rest on that."
+            + " For circular plots, give --plot-radius."
+            * ("distance" in stems.roles),
             AssumptionWarning,
         )
     elif design.source is None:

@@ -56,6 +56,7 @@ def _read(workspace: Workspace, options: PlotOptions, found: PlotList) -> PlotLi
     if column is None:
         raise InputError(f"{table.label} has no column plot. --plots needs one, with a row for each plot.")
     names = [name for _, name in complete_rows(workspace, table, {"plot": table.text(column)})]
+    names = _spelled_as_in_stems(names, [plot.name for plot in found.plots if plot.name])
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"{table.label} lists plot {listing(twice)} more than once. Keep one row each.")
     if found.column_name is None:
@@ -79,6 +80,18 @@ def _read(workspace: Workspace, options: PlotOptions, found: PlotList) -> PlotLi
             plot.area_m2 = area_m2
     _read_strata(workspace, table, listed)
     return listed
+
+
+def _spelled_as_in_stems(names: list[str], in_stems: list[str]) -> list[str]:
+    """A spreadsheet drops the zero of plot 01. Case and such zeros are ignored unless they tell plots apart."""
+
+    def loosely(name: str) -> str:
+        return name.casefold().lstrip("0")
+
+    spelling = {loosely(name): name for name in in_stems}
+    if len(spelling) < len(in_stems) or len(set(map(loosely, names))) < len(names):
+        return names
+    return [spelling.get(loosely(name), name) for name in names]
 
 
 def _areas(workspace: Workspace, table: Table, name: str, *, blanks: bool = False) -> list[float | None]:
