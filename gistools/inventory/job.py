@@ -83,13 +83,13 @@ def _reduce(workspace: Workspace, tasks: Sequence[StateTask], scheduler: Any) ->
 
 
 def _record_inputs(workspace: Workspace, evaluations: Sequence[Evaluation], method: InventoryOptions) -> None:
-    from gistools.readers.source import _checksum
+    from gistools.readers.source import checksum
 
     datasets = {evaluation.dataset.label: evaluation.dataset for evaluation in evaluations}
     for place, dataset in enumerate(datasets.values(), 1):
         key = f"input.fiadb_{place}" if place > 1 else "input.fiadb"
         workspace.record(key, dataset.label)
-        workspace.record(f"{key}.sha256", partial(_checksum, dataset.paths))
+        workspace.record(f"{key}.sha256", partial(checksum, dataset.paths))
         workspace.input_paths += dataset.paths
     for key, citation in _CITATIONS.items():
         workspace.cite(key, citation)

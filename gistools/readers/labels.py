@@ -94,7 +94,8 @@ def status_label(table: Table, found: Mapping[str, Match]) -> Label:
 def species_label(workspace: Workspace, table: Table, found: Mapping[str, Match], one_species: str | None) -> Label:
     columns = [found[role].column for role in ("genus", "species") if role in found]
     if one_species is not None:
-        if columns:
+        differs = f"lower({_joined(table, columns, ' ').sql}) <> lower({literal(one_species)})"
+        if columns and workspace.has_rows(f"{table.relation} WHERE {differs}"):
             workspace.warn(f"Every tree is taken as {one_species}, as --species says; {columns[-1].name} is not used.")
         return Label(f"{literal(one_species)}::VARCHAR")
     if len(columns) < 2:

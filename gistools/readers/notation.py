@@ -62,6 +62,7 @@ _PATTERNS = (
     (rf"{_LEAD}(?:\.\d{{3}})+(?:,\d+)?|{_LEAD}(?:{_GAP}\d{{3}})+,\d+", Form.GROUPED | Form.COMMA),
 )
 _ANY_NUMBER = f"{_SIGN}(?:{'|'.join(pattern for pattern, _ in _PATTERNS)})"
+NUMBER_WITH_UNIT = rf"^({_ANY_NUMBER})[ \xa0]?([^\d\s.,][^\s]*)$"
 IN_DOUBT = Form.POINT_OR_GROUP | Form.COMMA_OR_GROUP
 _NEEDS_CLEANING = Form.GROUPED | Form.ODD_SIGN
 

@@ -27,6 +27,7 @@ SPECIES_CODES = (
 )
 EPITHETS = "epithet speciesepithet specificepithet epithete lgtreespecies smtreespecies speciescorr"
 FIA_COLUMNS = "spcd statuscd pltcn tpaunadj invyr actualht subp condid"
+FORESTGEO_COLUMNS = "sp gx gy quadrat stemtag dfstatus exactdate censusid dbhid hom pom"
 # They tell the stems of one tree apart.
 STEM_NUMBERS = "stemtag stem stemno stemnum stemnumber tempstemid tige"
 # Plot numbers may start again in each of these.

@@ -10,6 +10,7 @@ from gistools.readers.draft import Draft, Request
 from gistools.readers.formats import read_file
 from gistools.readers.geometry import with_geometry
 from gistools.readers.paths import files_of, parts_of, split_layer
+from gistools.readers.prj import with_crs_beside
 from gistools.readers.secrets import is_postgres, without_password
 from gistools.readers.table import Table
 from gistools.readers.values import Values
@@ -39,7 +40,7 @@ def read_source(workspace: Workspace, source: object, layer: str | None, purpose
         raise InputError(
             f"{label} has column names but no rows. Check that it is the right table, and was saved whole."
         )
-    return Table(
+    table = Table(
         label,
         draft.relation,
         tuple(draft.columns),
@@ -50,6 +51,7 @@ def read_source(workspace: Workspace, source: object, layer: str | None, purpose
         draft.xy_unit_m,
         Values(workspace, label, draft.relation, draft.marks),
     )
+    return with_crs_beside(workspace, table, source)
 
 
 def _read_files(request: Request, source: object, parts: list[Path]) -> Draft:
@@ -60,12 +62,15 @@ def _read_files(request: Request, source: object, parts: list[Path]) -> Draft:
     else:
         text = str(parts[0]) + (f" and {len(parts) - 1:,} more" if len(parts) > 1 else "")
     # A name that is not Unicode could be neither printed nor stored.
-    request.label = without_password(text).encode(errors="replace").decode()
+    as_given = without_password(text).encode(errors="replace").decode()
+    is_one_file = len(parts) == 1 and parts[0].name == Path(text).name
+    has_namesake = any(other.name == parts[0].name and other != parts[0] for other in workspace.input_paths)
+    request.label = Path(as_given).name if is_one_file and not has_namesake else as_given
     workspace.step(f"Reading {Path(request.label).name}")
     files = [file for part in parts for file in files_of(part)]
     workspace.input_paths.extend(dict.fromkeys([*parts, *files]))
-    workspace.record(f"input.{request.purpose}", request.label)
-    workspace.record(f"input.{request.purpose}.sha256", lambda: _checksum(files))
+    workspace.record(f"input.{request.purpose}", as_given)
+    workspace.record(f"input.{request.purpose}.sha256", lambda: checksum(files))
     if len(parts) == 1:
         return read_file(request, parts[0])
     from gistools.readers.tiles import read_tiles
@@ -74,7 +79,7 @@ def _read_files(request: Request, source: object, parts: list[Path]) -> Draft:
     return read_tiles(request, parts)
 
 
-def _checksum(files: list[Path]) -> str:
+def checksum(files: list[Path]) -> str:
     """The SHA-256 of the files' bytes, one file after another."""
     digest = hashlib.sha256()
     try:

@@ -41,7 +41,7 @@ _USUAL = {
 }
 # Harvard Forest's short forms of snag, stump, log and windthrow. Elsewhere they may mean something else.
 _LIKELY = {**_codes(State.STANDING_DEAD, "sn sh"), **_codes(State.GONE, "st lo w wc rb")}
-# ForestGEO's gone and prior stems seldom have a diameter. If many do, the letter may mean good or present.
+# ForestGEO's gone and prior stems seldom have a diameter. If many do elsewhere, it may mean good or present.
 _SELDOM_MEASURED, _FEW = ("G", "g", "P", "p"), 0.02
 _FIA = {"1": State.ALIVE, "2": State.STANDING_DEAD, "0": State.GONE, "3": State.GONE}
 _YES, _NO = {"1", "true", "t", "yes", "y", "x", "oui", "o", "vrai"}, {"0", "false", "f", "no", "n", "non", "faux"}
@@ -86,6 +86,7 @@ def judge_codes(
     alive: Iterable[str] | None,
     *,
     keep_dead: bool,
+    is_forestgeo: bool = False,
 ) -> dict[str | None, State]:
     """The state of each code. `measured` has every code, with the number of its rows that would count if alive."""
     states = {code: usual_state(code, status.base) for code in measured}
@@ -114,7 +115,7 @@ def judge_codes(
     elif State.ALIVE in states.values():
         states.update(likely.items())
         many = _FEW * sum(measured.values())
-        doubtful = [code for code in states if code in _SELDOM_MEASURED and measured[code] > many]
+        doubtful = [] if is_forestgeo else [c for c in states if c in _SELDOM_MEASURED and measured[c] > many]
         if guessed := [code for code in likely if measured[code]] + doubtful:
             workspace.warn(
                 f"{where}: {counts(guessed)} were taken as not alive. --alive lists the live codes.",

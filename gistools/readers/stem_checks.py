@@ -16,7 +16,7 @@ _IMPOSSIBLE_M2_HA, _DENSE_M2_HA, _SPARSE_M2_HA = 500, 120, 6
 # Metres of height for each cm of diameter. Stands lie between about 0.4 and 1.4.
 _STOUT, _SLENDER = 0.2, 1.8
 _FEW_STEMS = 30
-_THINNEST_STAND_CM = 2.5
+_THINNEST_STAND_CM, _THICKEST_STAND_CM, _GIANT_CM = 2.5, 130, 400
 _SMALLEST_PLOT_M2 = 4
 _TAGS_CHECKED, _TAGS_SAMPLED = 1_000_000, 200_000
 _ALWAYS_REPORTED = {"height", "x", "y", "distance", "azimuth", "plot_area"}
@@ -45,9 +45,8 @@ def check_values(workspace: Workspace, table: Table, plan: StemPlan, survey: Sur
             f"Column {name} of {table.label} is at most {largest('plot_area'):g}, too small for square metres. "
             "Rename it plot_area_ha, plot_area_ac or plot_area_m2; or give --column plot_area=none and --plot-area."
         )
-    for reason in (UNREADABLE_DIAMETER, IMPOSSIBLE_DIAMETER):
-        if n_rows := sum(survey.rows[code, reason] for code in codes):
-            workspace.warn(f"Column {dbh} has an {reason} in {_rows(n_rows)}, left out and listed in excluded.")
+    _check_bad_diameters(workspace, table, plan, survey, codes)
+    _check_giants(workspace, plan, survey, codes)
     for role in COLUMNS:
         if total(role) and role in _ALWAYS_REPORTED | plan.wanted:
             where = f"Column {plan.found[role].column.name}" if role in plan.found else "The geometry"
@@ -70,6 +69,46 @@ def check_values(workspace: Workspace, table: Table, plan: StemPlan, survey: Sur
 
 def _rows(count: float) -> str:
     return "1 row" if count == 1 else f"{count:,.0f} rows"
+
+
+def _check_bad_diameters(
+    workspace: Workspace, table: Table, plan: StemPlan, survey: Survey, codes: Collection[Code]
+) -> None:
+    column, dbh = plan.found["dbh"].column, plan.questions.dbh
+    conditions = {
+        UNREADABLE_DIAMETER: f"{dbh.value} IS NULL AND {dbh.is_unreadable}",
+        IMPOSSIBLE_DIAMETER: f"{dbh.value} <> 0 AND NOT ({dbh.is_possible})",
+    }
+    for reason, condition in conditions.items():
+        if not (n_rows := sum(survey.rows[code, reason] for code in codes)):
+            continue
+        first = f"SELECT left({column.sql}::VARCHAR, 40) FROM {table.relation} WHERE {condition}"
+        example = workspace.value(f"FROM {workspace.stacked(first, limit=1)}")
+        found = f'has an {reason} in {_rows(n_rows)}, such as "{example}"'
+        if reason == UNREADABLE_DIAMETER and not any(survey.rows[code, None] for code in codes):
+            raise InputError(
+                f"Column {column.name} of {table.label} {found}, and no row counts as a tree. "
+                "Give each stem one number, all in one unit; or choose another column with --column dbh=NAME."
+            )
+        workspace.warn(f"Column {column.name} {found}, left out and listed in excluded.")
+
+
+def _check_giants(workspace: Workspace, plan: StemPlan, survey: Survey, codes: Collection[Code]) -> None:
+    """Without an area there is no basal area to judge by, and one 999 that means "not measured" outweighs a stand."""
+    name = plan.found["dbh"].column.name
+    n_stems = sum(survey.rows[code, None] for code in codes)
+    squares_cm2 = sum(squares for (code, _), squares in survey.squares_cm2.items() if code in codes)
+    largest_cm = max((survey.largest.get((code, "dbh"), 0) for code in codes), default=0)
+    if "dbh" not in plan.units and squares_cm2 > n_stems * _THICKEST_STAND_CM**2 and n_stems > 1:
+        workspace.warn(
+            f"By {name}, the average tree is {math.sqrt(squares_cm2 / n_stems):,.0f} cm thick. "
+            "If the diameters are mm, give --dbh-unit mm; and leave blank any that was not measured."
+        )
+    elif _GIANT_CM < largest_cm <= LARGEST_DBH_CM:
+        workspace.warn(
+            f"Column {name} reaches {largest_cm:,.6g} cm, as very few trees do, and that tree counts. "
+            "If it is a slip, or a code for a missing value, correct it or leave it blank."
+        )
 
 
 def _check_slenderness(workspace: Workspace, plan: StemPlan, m_per_cm: float) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from gistools.errors import InputError
+from gistools.readers.cell_units import with_cell_units
 from gistools.readers.dates import date_sql
 from gistools.readers.labels import Label, id_label, plot_label, species_label, status_label
 from gistools.readers.measures import COLUMNS, Measure, diameter, is_lon_lat, measures, stated_units
@@ -45,6 +46,7 @@ def plan_stems(
     has_species_table: bool = False,
 ) -> StemPlan:
     wanted = frozenset(wanted)
+    table = with_cell_units(workspace, table, options.column)
     chooser = RoleChooser(workspace, table, options, wanted)
     chooser.choose(has_species_table=has_species_table, has_one_species=species is not None)
     found = chooser.found

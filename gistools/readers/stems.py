@@ -10,9 +10,8 @@ from gistools.quoting import literal
 from gistools.readers import stem_checks
 from gistools.readers.measures import COLUMNS
 from gistools.readers.options import TableOptions
-from gistools.readers.prj import with_crs_beside
-from gistools.readers.role_names import STEM_ROLES
-from gistools.readers.roles import has_role
+from gistools.readers.role_names import FORESTGEO_COLUMNS, STEM_ROLES
+from gistools.readers.roles import columns_named, has_role
 from gistools.readers.status import State, judge_codes
 from gistools.readers.stem_plan import StemPlan, plan_stems
 from gistools.readers.survey import Bounds, Code, Survey, first_that_applies, joined_bounds, take_survey
@@ -70,7 +69,6 @@ def read_stems(
         return has_role(names, "dbh", options.column.get("dbh"))
 
     table = read_table(workspace, source, layer=options.layer, purpose=purpose, prefer=has_diameters)
-    table = with_crs_beside(workspace, table, source)
     plan = plan_stems(
         workspace,
         table,
@@ -93,7 +91,10 @@ def stem_table(workspace: Workspace, table: Table, plan: StemPlan, survey: Surve
     if "status" in plan.found:
         measured = {code: survey.rows[code, None] for code, _ in survey.rows}
         status, alive = plan.found["status"], plan.options.alive
-        states = judge_codes(workspace, table.label, status, measured, alive, keep_dead=plan.keep_dead)
+        is_forestgeo = len(columns_named(table, FORESTGEO_COLUMNS)) >= 3
+        states = judge_codes(
+            workspace, table.label, status, measured, alive, keep_dead=plan.keep_dead, is_forestgeo=is_forestgeo
+        )
     counted = _codes_that_count(plan, states)
     stem_checks.check_values(workspace, table, plan, survey, counted)
     reasons: Counter[str] = Counter()

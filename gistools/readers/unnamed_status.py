@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from gistools.errors import AssumptionWarning, listing
+from gistools.readers.notation import is_number
 from gistools.readers.roles import Match, column_flag
 from gistools.readers.status import State, usual_state
 from gistools.readers.table import Column, Table
@@ -46,8 +47,13 @@ def find_unnamed_status(workspace: Workspace, table: Table, taken: Collection[Co
             )
             return Match(column, "status")
         if n_dead.get(column) and (is_known or in_words or hint or column.name.lower() == "codes"):
-            suspects[column] = f"seems to mark {n_dead[column]:,} dead trees"
-        elif hint and codes and {usual_state(code, hint) for code in codes} != {State.ALIVE}:
+            suspects[column] = f"seems to mark {n_dead[column]:,} dead tree{'s' * (n_dead[column] > 1)}"
+        elif (
+            hint
+            and codes
+            and not _are_measurements(codes)
+            and {usual_state(code, hint) for code in codes} != {State.ALIVE}
+        ):
             suspects[column] = f"may mark dead trees (it holds {listing(codes, 4)})"
     for column, suspicion in suspects.items():
         workspace.warn(
@@ -55,6 +61,11 @@ def find_unnamed_status(workspace: Workspace, table: Table, taken: Collection[Co
             f"To leave them out, give {column_flag('status', column)} with --alive."
         )
     return None
+
+
+def _are_measurements(codes: list[str]) -> bool:
+    """Such as an index of the mortality around each tree."""
+    return sum(is_number(code) and not code.isdigit() for code in codes) > _MOST_CODES / 10
 
 
 def _count_dead_words(workspace: Workspace, table: Table, columns: list[Column]) -> dict[Column, int]:

@@ -8,6 +8,7 @@ from gistools.readers.notation import (
     IN_DOUBT,
     MISSING_NUMBERS,
     MISSING_WORDS,
+    NUMBER_WITH_UNIT,
     Form,
     Mark,
     decimal_mark,
@@ -72,20 +73,21 @@ class Values:
             return f"(CASE WHEN {rounded}::FLOAT = {column.sql} THEN {rounded} ELSE {column.sql}::DOUBLE END)"
         if is_numeric(column.type):
             return f"({column.sql}::DOUBLE)"
-        return f"({number_sql(_as_text(column), self._mark(column))})"
+        return f"({number_sql(_as_digits(column), self._mark(column))})"
 
     def _mark(self, column: Column) -> Mark:
-        if column.sql not in self._marks:
-            texts = f"SELECT {_as_text(column)} AS _text FROM {self._relation}"
+        key = f"{column.sql} {column.unit}" if column.has_unit_in_cells else column.sql
+        if key not in self._marks:
+            texts = f"SELECT {_as_digits(column)} AS _text FROM {self._relation}"
             seen = self._workspace.stacked(f"SELECT bit_or({form_sql('_text')}) AS _forms FROM ({texts})")
             forms = Form(self._workspace.value(f"SELECT bit_or(_forms) FROM {seen}") or 0)
-            self._marks[column.sql] = decimal_mark(forms, forms, None)
-        return self._marks[column.sql]
+            self._marks[key] = decimal_mark(forms, forms, None)
+        return self._marks[key]
 
     def _ambiguous(self, column: Column) -> InputError:
         first = "ORDER BY contains(_text, ',') DESC, _row LIMIT 1"
         doubts = self._workspace.stacked(
-            f"SELECT _row, _text FROM (SELECT _row, {_as_text(column)} AS _text FROM {self._relation}) "
+            f"SELECT _row, _text FROM (SELECT _row, {_as_digits(column)} AS _text FROM {self._relation}) "
             f"WHERE {form_sql('_text')} & {IN_DOUBT.value} > 0 {first}"
         )
         [(row, value)] = self._workspace.rows(f"FROM {doubts} {first}")
@@ -136,6 +138,11 @@ class Values:
 
 def _as_text(column: Column) -> str:
     return trimmed_sql(column.sql if column.type == "VARCHAR" else f"({column.sql}::VARCHAR)")
+
+
+def _as_digits(column: Column) -> str:
+    text = _as_text(column)
+    return f"regexp_replace({text}, {literal(NUMBER_WITH_UNIT)}, '\\1')" if column.has_unit_in_cells else text
 
 
 def _listed(numbers: list[float] | tuple[float, ...]) -> str:

@@ -19,6 +19,7 @@ from gistools.readers.draft import Draft, Request
 from gistools.readers.geometry import description_of_text
 from gistools.readers.header import SAMPLE_ROWS, Header, find_header
 from gistools.readers.notation import SPACES
+from gistools.readers.sheet_errors import column_number, error_cells
 
 # A cell that holds something, not one that is only formatted.
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"[^>]*(?<!/)>(?!</)')
@@ -30,7 +31,7 @@ def read(request: Request, path: Path) -> Draft:
         _check_extents(request, path)
         # From an open file, calamine goes by the content and not by the name.
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
-            name, rows, has_several = _wanted_sheet(request, workbook)
+            name, rows, has_several = _wanted_sheet(request, workbook, path)
     except PasswordError as error:
         raise InputError(f"{request.label} is protected by a password. Save a copy without one.") from error
     except (CalamineError, zipfile.BadZipFile) as error:
@@ -48,7 +49,7 @@ def read(request: Request, path: Path) -> Draft:
     return replace(draft, layer=name if has_several else None)
 
 
-def _wanted_sheet(request: Request, workbook: CalamineWorkbook) -> tuple[str, list[list[Any]], bool]:
+def _wanted_sheet(request: Request, workbook: CalamineWorkbook, path: Path) -> tuple[str, list[list[Any]], bool]:
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible or request.layer is not None]
 
@@ -65,13 +66,17 @@ def _wanted_sheet(request: Request, workbook: CalamineWorkbook) -> tuple[str, li
         return description_of_text(header.names, list(_texts(rows[header.first_data :])))
 
     name = request.choose(names, "sheet", describe)
-    return name, _rows(sheet_of(name)), len(sheets) > 1
+    return name, _rows(sheet_of(name), error_cells(path, name)), len(sheets) > 1
 
 
-def _rows(sheet: Any) -> list[list[Any]]:
+def _rows(sheet: Any, errors: Iterator[tuple[int, int, str]]) -> list[list[Any]]:
     """The sheet's rows, with a value that is merged down over several of them, such as a plot's name, in each."""
     rows: list[list[Any]] = sheet.to_python()
     top, left = sheet.start or (0, 0)
+    for at_row, at_column, shown in errors:
+        # Formulas that were filled down past the last record make no records.
+        if 0 <= at_row - top < len(rows) and 0 <= at_column - left < len(cells := rows[at_row - top]):
+            cells[at_column - left] = shown if any(cell != "" for cell in cells) else ""
     header = _header(rows)
     for (first, column), (last, last_column) in sheet.merged_cell_ranges or []:
         first, last, is_one_column, column = first - top, last - top, column == last_column, column - left
@@ -127,10 +132,6 @@ def _check_extents(request: Request, path: Path) -> None:
                     while block := sheet.read(1 << 22):
                         if cells := _FILLED_CELL.findall(tail + block):
                             n_rows = max(n_rows, int(cells[-1][1]))
-                            n_columns = max(n_columns, *map(_column_number, {letters for letters, _ in cells}))
+                            n_columns = max(n_columns, *map(column_number, {letters for letters, _ in cells}))
                             _check_size(request, n_rows, n_columns)
                         tail = block[-200:]
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))

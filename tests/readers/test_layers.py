@@ -194,3 +194,40 @@ def test_duckdb_tables_and_views(read, tmp_path, monkeypatch, most_rows_to_copy)
         found = read(tmp_path / "a.duckdb", layer=layer)
         assert (found.numbers("dbh"), found.table.crs) == (diameters, "EPSG:26917")
         assert found.row_numbers == list(range(1, len(diameters) + 1))
+
+
+def test_kml(read, tmp_path):
+    places = gpd.GeoDataFrame({"dbh": [12.5]}, geometry=[shapely.Point(-72.5, 42.25)], crs=4326)
+    places.to_file(tmp_path / "stems.kml", driver="KML")
+    reading = read(tmp_path / "stems.kml")
+    assert (reading.numbers("dbh"), reading.shapes, reading.table.crs) == ([12.5], ["POINT (-72.5 42.25)"], "EPSG:4326")
+
+
+def test_a_dbase_table_without_its_shapefile(read, tmp_path):
+    trees().to_file(tmp_path / "stems.shp")
+    assert read((tmp_path / "stems.dbf").rename(tmp_path / "alone.dbf")).rows == ROWS
+
+
+@pytest.mark.parametrize("read_only", [False, True])
+def test_a_duckdb_file_that_this_process_has_open(read, tmp_path, read_only):
+    path = tmp_path / "open.duckdb"
+    with duckdb.connect(path, config={"storage_compatibility_version": "v1.5.0"}) as db:
+        db.execute("CREATE TABLE notes AS SELECT 1 AS n")
+        db.execute(f"CREATE TABLE stems AS SELECT 12.5 AS dbh, '{POINTS[0]}'::GEOMETRY('OGC:CRS84') AS geom")
+    with duckdb.connect(path, read_only=read_only) as db:
+        reading = read(path, prefer=lambda names, _: "dbh" in names)
+        assert (reading.numbers("dbh"), reading.shapes, reading.table.crs) == ([12.5], POINTS[:1], "EPSG:4326")
+        assert db.sql("FROM notes").fetchall() == [(1,)]
+
+
+def test_any_csv_takes_the_crs_of_its_prj(read_text, tmp_path):
+    (tmp_path / "outline.prj").write_text(trees().crs.to_wkt("WKT1_GDAL"))
+    assert read_text(f"id,WKT\n1,{POINTS[0]}\n", "outline.csv", purpose="boundary").table.crs == "EPSG:26917"
+
+
+def test_a_file_goes_by_its_name_unless_another_input_has_it(read, tmp_path):
+    paths = [tmp_path / year / "census of two years.csv" for year in ("2019", "2024")]
+    for path in paths:
+        path.parent.mkdir()
+        path.write_text("tag,dbh\n1,12\n")
+    assert [read(path).table.label for path in paths] == ["census of two years.csv", str(paths[1])]

@@ -85,3 +85,10 @@ def test_empty_and_cut_workbooks(read, workbook):
     path.write_bytes(path.read_bytes()[:2000])
     with pytest.raises(InputError, match="damaged or cut short"):
         read(path)
+
+
+def test_an_error_cell_is_unreadable_and_not_blank(read, workbook):
+    rows = [[], *TREES, ["013", "elm", "#DIV/0!"], ["014", "elm", "#N/A"], [None, None, "#VALUE!"]]
+    reading = read(workbook(notes=[["#REF!", "a"]], **{"a & b": rows}), layer="a & b")
+    assert reading.texts("dbh") == ["12.5", "30", "#DIV/0!", None]
+    assert reading.numbers("dbh") == [12.5, 30, None, None]

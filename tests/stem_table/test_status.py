@@ -77,7 +77,7 @@ def test_dead_trees_under_another_name(read):
     for codes in (["leaning", "dead, no bark"], ["A", "D"], ["", "dead"]):
         noted = read(table("notes", *codes))
         assert noted["_reason"] == [None, None]
-        assert "notes seems to mark 1 dead trees" in noted.warned
+        assert "notes seems to mark 1 dead tree," in noted.warned
     assert read(table("crown_class", "D", "C", "I")).warned == ""
 
 
@@ -112,3 +112,13 @@ def test_standing_dead_trees_can_be_kept(read):
 def test_fias_dead_trees_that_are_down(read):
     got = read("SPCD,DIA,STATUSCD,STANDING_DEAD_CD / 316,9,1, / 316,9,2,1 / 316,9,2,0", keep_dead=True)
     assert got["(_is_dead, _reason)"] == [(False, None), (True, None), (False, "not alive")]
+
+
+def test_gone_is_no_guess_in_a_forestgeo_table(read):
+    assert "G (1) were taken as not alive" in read("species,dbh,status / Acer,30,A / Acer,30,G").warned
+    stems = read("sp,gx,gy,dbh,status / Acer,1,1,30,A / Acer,2,2,30,G")
+    assert (stems["_reason"], stems.warned) == ([None, "not alive"], "")
+
+
+def test_an_index_of_mortality_is_no_status(read):
+    assert not read(" / ".join(["species,dbh,NDI_mort", *(f"Acer,30,0.{n}1" for n in range(30))])).warned

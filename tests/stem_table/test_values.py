@@ -215,3 +215,34 @@ def test_surveys_of_parts_add_up_to_that_of_the_whole(read):
     merged = sum(others, first)
     assert merged == stems.survey
     assert stem_table(whole.workspace, stems.table, plan, merged).names == stems.names
+
+
+@pytest.mark.parametrize(
+    "cells", [("25.4 cm", "50.8cm"), ("254 mm", "508\u00a0MM"), ("25,4 cm", "50,8 cm"), ('10"', "20 in")]
+)
+def test_a_unit_in_every_cell(read, cells):
+    stems = read(f"species;dbh;height / Acer;{cells[0]};50 ft / Acer;{cells[1]};100' / Acer;NA;")
+    assert stems["_dbh_cm"] == pytest.approx([25.4, 50.8, None])
+    assert stems["_height_m"] == pytest.approx([15.24, 30.48, None])
+    assert not stems.warned
+
+
+def test_a_unit_in_some_cells_says_nothing_of_the_others(read):
+    stems = read("species,dbh / Acer,30 / Acer,12 in")
+    assert stems["_dbh_cm"] == [30, None]
+    assert 'unreadable diameter in 1 row, such as "12 in"' in stems.warned
+    with pytest.raises(InputError, match='in 2 rows, such as "30 cm", and no row counts as a tree'):
+        read("species,dbh / Acer,30 cm / Acer,12 in")
+    with pytest.raises(InputError, match="Give --dbh-unit"):
+        read("species,dbh_mm / Acer,30 cm")
+
+
+def test_diameters_that_few_trees_have(read):
+    assert "reaches 999 cm" in read("species,dbh_cm / Acer,30 / Acer,999").warned
+    assert "average tree is 250 cm thick. If the diameters are mm" in read("species,dbh / Acer,250 / Acer,250").warned
+    assert not read("species,dbh_cm / Acer,250 / Acer,250").warned
+
+
+def test_one_species_that_the_file_agrees_with(read):
+    assert not read("species,dbh / acer rubrum,30", species="Acer rubrum").warned
+    assert "species is not used" in read("species,dbh / Acer,30", species="Acer rubrum").warned
