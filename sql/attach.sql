@@ -155,7 +155,7 @@ CREATE OR REPLACE MACRO attach_carbon(
                     AND _gistools.crown_kg(_gistools.recipe_crown(_k), _dbh_cm, _height_m, _more[1]) IS NOT null
                 )
             } AS _carbon
-        FROM _gistools.carbon_of_trees('_weighed')
+        FROM _gistools.carbon_of_trees('_weighed', _tissues)
     )
 
     SELECT

@@ -93,28 +93,29 @@ CREATE OR REPLACE MACRO _gistools.weigh_trees(_trees) AS TABLE
     FROM _bark;
 
 -- The carbon. `_trees` has the masses, _tissues, _general, _heartwood_share, site_sd and fraction_se.
--- Foliage and roots without a fraction of their own take the stem's.
-CREATE OR REPLACE MACRO _gistools.carbon_of_trees(_trees) AS TABLE
+-- Foliage and roots without a fraction of their own take the stem's. `_other_tissues` is `_tissues`; or a constant if
+-- all trees have fractions for their wood alone, and DuckDB then leaves out the masses of bark and branches.
+CREATE OR REPLACE MACRO _gistools.carbon_of_trees(_trees, _other_tissues) AS TABLE
     WITH _wood AS (
         SELECT *, _gistools.wood_fraction(_tissues, _heartwood_share) AS _wood_fraction
         FROM query_table(_trees)
     ),
 
     _stem AS (
-        SELECT *, _gistools.stem_fraction(_tissues, _wood_fraction, bark_kg, stem_kg) AS _stem_fraction
+        SELECT *, _gistools.stem_fraction(_other_tissues, _wood_fraction, bark_kg, stem_kg) AS _stem_fraction
         FROM _wood
     ),
 
     _carbon AS (
         SELECT
             *,
-            _gistools.woody_carbon_kg(_tissues, _stem_fraction, woody_kg, branch_kg) AS c_species_kg,
+            _gistools.woody_carbon_kg(_other_tissues, _stem_fraction, woody_kg, branch_kg) AS c_species_kg,
             woody_kg * _general.biome AS c_biome_kg,
             woody_kg * _general.division AS c_division_kg,
             woody_kg * _general.ipcc AS c_ipcc_kg,
             woody_kg * _general.half AS c_half_kg,
-            foliage_kg * coalesce(_tissues.foliage, _stem_fraction) AS c_foliage_kg,
-            root_kg * coalesce(_tissues.root, _stem_fraction) AS c_root_kg
+            foliage_kg * coalesce(_other_tissues['foliage'], _stem_fraction) AS c_foliage_kg,
+            root_kg * coalesce(_other_tissues['root'], _stem_fraction) AS c_root_kg
         FROM _stem
     )
 

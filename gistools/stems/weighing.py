@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from gistools.errors import InputError
 from gistools.quoting import literal
 from gistools.stems.census import Census
+from gistools.stems.flat_plans import flattened, other_tissues
 from gistools.stems.heights import fit_height_curves, warn_of_extrapolation, with_heights
 from gistools.stems.options import LEVELS
 from gistools.stems.plans import check_coverage, join_plans, plan_names
@@ -59,7 +60,6 @@ def weigh(census: Census, recipe: Recipe) -> Weighing:
     trees = weighed_view(census, recipe, plans, live)
     if recipe.stand_method:
         trees = weighed_view(census, recipe, plans, with_root_ratios(census, recipe, live, trees))
-    trees = census.keep("trees", f"SELECT * FROM {trees}")
     if "unsplit" in recipe.forms and workspace.has_rows(f"{trees} WHERE woody_kg IS NULL"):
         raise InputError(
             "chave2014 needs wood density, and no tree's species or genus has a published one. "
@@ -74,10 +74,12 @@ def weighed_view(census: Census, recipe: Recipe, plans: str, rows: str, *, stand
     `stand` has the stems whose mean wood density stands in for a missing one, if they are not `rows` alone.
     """
     workspace, options = census.workspace, recipe.options
+    flat, structs = flattened(workspace, plans)
+    share = f"coalesce(_heartwood_share, {literal(options.heartwood_share)}) AS _heartwood_share"
     planned = workspace.view(
         "planned",
-        f"SELECT * REPLACE (coalesce(_heartwood_share, {literal(options.heartwood_share)}) AS _heartwood_share), "
-        f"ln(_dbh_cm) AS _ln_dbh, ln(_height_m) AS _ln_height FROM {join_plans(rows, plans, recipe)}",
+        f"SELECT * REPLACE ({', '.join([*structs, share])}), ln(_dbh_cm) AS _ln_dbh, ln(_height_m) AS _ln_height "
+        f"FROM {join_plans(rows, flat, recipe)}",
     )
     shown = ["_dbh_cm AS dbh_cm", "_height_m AS height_m"]
     if "unsplit" in recipe.forms:
@@ -90,12 +92,13 @@ def weighed_view(census: Census, recipe: Recipe, plans: str, rows: str, *, stand
     if "bole" in recipe.forms:
         has_crown = "_model.form = 'bole' AND _gistools.crown_kg(_crown, _dbh_cm, _height_m, _crown_base_m) IS NOT NULL"
     shown.append(f"_gistools.ratio_parts(_model, {has_crown}) AS from_ratios")
-    terms = "_gistools.power_terms(_model, _ln_dbh, _ln_height)"
+    terms = f"_gistools.power_terms(_model, _ln_dbh, {'_ln_height' if recipe.uses_height else 'NULL'})"
     if special := [f"WHEN '{form}' THEN {sql}" for form, sql in _TERMS.items() if form in recipe.forms]:
         terms = f"CASE _model.form {' '.join(special).format(slope=literal(options.bole_slope))} ELSE {terms} END"
     termed = workspace.view("termed", f"SELECT *, {', '.join(shown)}, {terms} AS _terms FROM {planned}")
     weighed = workspace.view("weighed", f"SELECT * FROM _gistools.weigh_trees('{termed}')")
-    return workspace.view("carbon", f"SELECT * FROM _gistools.carbon_of_trees('{weighed}')")
+    tissues = other_tissues(workspace, plans)
+    return workspace.view("carbon", f"SELECT * FROM _gistools.carbon_of_trees('{weighed}', {tissues})")
 
 
 def _with_densities(workspace: Workspace, planned: str, stand: str) -> str:

@@ -79,7 +79,7 @@ def _side_by_side(census: Census, choices: Sequence[Choice], weighings: Sequence
         joins += f" JOIN (SELECT _row, {columns} FROM {weighing.trees}) USING (_row)"
     reference, other = (choice.column(choices[1].headline) for choice in choices[:2])
     changes = f"{other} - {reference} AS change_kg, _gistools.change_pct({reference}, {other}) AS change_pct"
-    return census.keep("compared", f"SELECT *, {changes} FROM {weighings[0].trees}{joins}")
+    return census.workspace.view("compared", f"SELECT *, {changes} FROM {weighings[0].trees}{joins}")
 
 
 def _with_changes(census: Census, trees: str, layer: Layer, choices: Sequence[Choice], by: str | None) -> Layer:
