@@ -15,6 +15,8 @@ from gistools.writers.columns import GEOMETRY, fields_of, has_geometry
 
 # The metadata key that marks a file as a layer of a folder: {"layer": NAME, "position": N}.
 _MARK = "gistools"
+# By default DuckDB tries a dictionary far into each column of masses, which takes most of the time of writing.
+_MOST_DICTIONARY_VALUES = 2048
 
 
 def write(workspace: Workspace, layers: Sequence[Layer], path: Path) -> None:
@@ -68,7 +70,8 @@ def _copy(workspace: Workspace, layer: Layer, path: Path, marks: Mapping[str, st
     ]
     # DuckDB's own metadata would leave out a missing CRS, which then means longitude and latitude.
     pairs = {**marks, "geo": _geo_metadata(layer.crs)} if has_geometry(fields) else marks
-    options = "FORMAT parquet" + (f", KV_METADATA {literal(pairs)}" if pairs else "")
+    options = f"FORMAT parquet, DICTIONARY_SIZE_LIMIT {_MOST_DICTIONARY_VALUES}"
+    options += f", KV_METADATA {literal(pairs)}" if pairs else ""
     workspace.db.execute(f"COPY (SELECT {', '.join(values)} FROM {layer.relation}) TO {literal(path)} ({options})")
 
 

@@ -59,6 +59,8 @@ class Frame:
         if self.is_warped:
             point = f"ST_Transform(ST_Point(_x, _y), {literal(self.file_crs)}, {literal(self.plane)}, true)"
             x, y = f"ST_X({point})", f"ST_Y({point})"
+        if plot["_scale_x"] == plot["_scale_y"] == literal(1.0):
+            return x, y
         return f"{x} * {plot['_scale_x']}", f"{y} * {plot['_scale_y']}"
 
     def to_map(self, geometry: str, plot: Mapping[str, str]) -> str:

@@ -49,10 +49,11 @@ def _cells(layout: "Layout", sums: str, cells: "Grid | Parcels", id_name: str) -
         f"SELECT _id, {plot}{passed}_area_m2, _coverage, {shape} AS geom, {zero_filled(names)} "
         f"FROM {cells.cells} {plots} LEFT JOIN {regrouped(sums, f'_{id_name}', names)} ON _id = _summed_id"
     )
-    source = with_values(f"({filled})", "1e4 / _area_m2")
+    # Sorted while the rows are still narrow.
+    source = with_values(f"({filled} ORDER BY _id)", "1e4 / _area_m2")
     head = ", ".join([f"_id AS {id_name}", *["plot"] * layout.has_several_plots])
     tail = f"_area_m2 AS area_m2, _coverage AS coverage, {public_columns(extra_names(workspace, sums))}, geom"
-    query = f"SELECT {head}, {passed}{tail} FROM {source} ORDER BY _id"
+    query = f"SELECT {head}, {passed}{tail} FROM {source}"
     if attributes:
         # Named last, so that a user's name can capture nothing.
         names = list(workspace.columns(f"({query})"))

@@ -88,13 +88,15 @@ class Layout:
         frame, design = self.frame, self.design
         margin_m = f"_gistools.slip_m({literal(self._size_m)})" if design.is_assumed else "0"
         has_box = any(plot.box for plot in self.listed.plots)
-        is_in = f"{frame.has_position} AND _plot_number IS NOT NULL" + f" AND {self.is_in_box(margin_m)}" * has_box
+        tests = ["_plot_number IS NOT NULL", self.is_in_box(margin_m) if has_box else frame.has_position]
+        # No box holds a stem without x or y, but one may hold a stem at a negative distance.
+        is_in = " AND ".join(tests + [frame.has_position] * frame.is_polar)
         # The relation's columns travel under other names, so that none collides with a working column.
         aliases = {name: f"_kept{number}" for number, name in enumerate(self.workspace.columns(relation))}
         carried = [*_READ, *(f"{identifier(name)} AS {alias}" for name, alias in aliases.items())]
         framed = self.framed(f"(SELECT {', '.join(carried)} FROM {relation})")
         query = f"SELECT *, CASE WHEN {is_in} THEN _frame_x END AS _at_x, _frame_y AS _at_y FROM ({framed})"
-        is_outside = f"{frame.has_position} AND _at_x IS NULL" if has_box else "false"
+        is_outside = f"_at_x IS NULL AND {frame.has_position}" if has_box else "false"
         query = (
             self.subplots.locate(query, "_subplot") if self.subplots else f"SELECT *, NULL AS _subplot FROM ({query})"
         )
