@@ -129,7 +129,7 @@ def bars(
 
     told = (f"{label}: {', '.join(rough(v[n]) for v in series.values())}" for n, label in enumerate(labels))
     names = f" ({', '.join(series)})" if len(series) > 1 else ""
-    height_in = 1.1 + 0.2 * (len(series) > 1) + len(labels) * (0.19 + 0.09 * len(series))
+    height_in = 1.1 + 0.2 * (len(series) > 1) + len(labels) * (0.17 + 0.06 * len(series))
     return Panel(title, f"Bars of {x_label}{names}. {'; '.join(told)}.", draw, (4.2, height_in))
 
 
@@ -167,7 +167,8 @@ def number_ticks(axis: Axis) -> None:
         axis.set_major_locator(LogLocator(subs=(1,) if high / low > 200 else (1, 2, 5), numticks=9))
         axis.set_minor_formatter(NullFormatter())
     else:
-        axis.set_major_locator(MaxNLocator(4 if max(abs(low), abs(high)) >= 1e3 else 5, steps=[1, 2, 2.5, 5, 10]))
+        is_crowded = axis.axis_name == "x" and not 0.05 < max(abs(low), abs(high)) < 1e3  # type: ignore[attr-defined]
+        axis.set_major_locator(MaxNLocator(4 if is_crowded else 6, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
     axis.set_major_formatter(FuncFormatter(lambda value, _: plain(round(value, 10))))
 
 

@@ -14,6 +14,8 @@ from gistools.report.drawing import as_png
 from gistools.report.source import Source
 from gistools.report.wording import MISSING, decimals_for, fixed, is_missing, sentence_case
 
+# The inputs that a page is about.
+_SUBJECTS = ("stems", "before", "after", "fiadb", "felled trees", "cores", "laboratory sheet", "trees", "points")
 _MOST_WARNINGS = 30
 _MOST_LETTERS = 400
 
@@ -46,7 +48,7 @@ def render(page: Page, source: Source) -> str:
         page=page,
         sections=_filled(page.sections),
         appendices=_filled(page.appendices),
-        subject=", ".join(name for _, name, checksum in inputs[:1] if checksum),
+        subject=" to ".join(name for purpose, name, checksum in inputs if checksum and purpose in _SUBJECTS),
         warnings=warnings[:_MOST_WARNINGS],
         n_more_warnings=len(warnings[_MOST_WARNINGS:]),
         citations=sorted({tidy(value) for key, value in record.items() if key.startswith("citation.")}),

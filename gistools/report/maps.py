@@ -119,7 +119,7 @@ class _Map:
         ground, n = self._ground, len(values)
         if len(ground.backdrop):
             outlines = self._outlines(ground.backdrop)
-            axes.add_collection(PathCollection(outlines, facecolors="#eef0ee", edgecolors=GREY, linewidths=0.5))
+            axes.add_collection(PathCollection(outlines, facecolors="#fbfaf4", edgecolors=GREY, linewidths=0.5))
         marks: Collection
         if self._is_dots:
             x, y = self._placed(shapely.get_coordinates(shapely.centroid(ground.shapes))).T
@@ -139,7 +139,8 @@ class _Map:
     def _frame(self, axes: Axes) -> None:
         side = self._side_m / self._unit_m
         # Room for the scale bar below, and for plots' names above.
-        axes.update_datalim([self._low - (0, 0.09 * side), self._high + (0, 0.04 * side * bool(self._ground.labels))])
+        below, above = np.array([0, 0.09 * side]), np.array([0, 0.04 * side * bool(self._ground.labels)])
+        axes.update_datalim([self._low - below, self._high + above])
         axes.margins(0)
         axes.autoscale_view()
         axes.set_aspect("equal", adjustable="datalim")

@@ -79,12 +79,11 @@ def weighing_methods(source: Source) -> list[str]:
     ]
     if replaced := source.option("set_fraction"):
         paragraphs[-1] += f" This run replaced {joined(replaced.split(','))}."
-    if area := _AREAS.get(summary.get("area_from") or ""):
-        paragraphs.append(f"The area is that of {area}.")
+    ground = [f"The area is that of {area}."] if (area := _AREAS.get(summary.get("area_from") or "")) else []
     if source.has("subplots") and source.option("subplot_size") and not source.option("subplots"):
         size_m = float(source.option("subplot_size"))
-        paragraphs.append(
+        ground.append(
             f"Subplots are {size_m:g} m squares and hectares 100 m squares, along the plot's axes and clipped to its "
             "outline. Values per hectare divide by the clipped area."
         )
-    return paragraphs
+    return [*paragraphs, *[" ".join(ground)] * bool(ground)]

@@ -96,7 +96,9 @@ def _budget(source: Source) -> Iterator[Block]:
         for flow, (name, count) in _FLOWS.items()
     ]
     columns = [Column("name", "Woody carbon"), Column("n_stems", "Stems")]
-    columns += [Column(f"carbon_{u}", words) for u, words in units.items() if summary.get(f"c_net_{u}") is not None]
+    columns += [
+        Column(f"carbon_{u}", words, amount) for u, words in units.items() if summary.get(f"c_net_{u}") is not None
+    ]
     yield Table("budget", "The budget. Losses are written as a positive amount.", rows, columns)
 
 
@@ -151,8 +153,8 @@ def _flags(source: Source) -> Iterator[Block]:
     yield Table("flags", "A stem can have several flags.", rows, [*columns, Column("c_net_t", "Net (t C)", "+")])
     if source.has("trees"):
         worst = source.records(
-            f"SELECT tree_id, scientific_name, flags, dbh_before_cm, dbh_after_cm, c_net_kg FROM {source.layer('trees')} "
-            "WHERE flags IS NOT NULL ORDER BY abs(c_net_kg) DESC, tree_id LIMIT 10"
+            f"SELECT tree_id, scientific_name, flags, dbh_before_cm, dbh_after_cm, c_net_kg "
+            f"FROM {source.layer('trees')} WHERE flags IS NOT NULL ORDER BY abs(c_net_kg) DESC, tree_id LIMIT 10"
         )
         columns = [Column("tree_id", "Stem"), Column("scientific_name", "Species"), Column("flags", "Flags")]
         columns += [Column("dbh_before_cm", "Before (cm)", ".1f"), Column("dbh_after_cm", "After (cm)", ".1f")]

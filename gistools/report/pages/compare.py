@@ -1,5 +1,6 @@
 """The page of a comparison: the same trees under other equations, roots or fractions, as in Xing et al."""
 
+import re
 from collections.abc import Iterator
 
 from gistools.report.charts import bars
@@ -30,9 +31,11 @@ _METHODS = (
 
 def page(source: Source) -> Page:
     finest = cell_layers(source)[0]
+    maps = _maps(source, finest)
     sections = [
-        Section("Where the choice matters", _maps(source, finest)),
+        Section("Where the choice matters", maps[:1]),
         Section("The totals under each choice", _totals(source)),
+        Section("More maps", maps[1:]),
         Section("Fractions by species", _fractions(source)),
         Section("Changes by cell and group", _comparison(source, finest[:-1])),
         Section("What the reference rests on", [*fallbacks(source), *excluded_rows(source)]),
@@ -46,7 +49,9 @@ def page(source: Source) -> Page:
 def _slugs(source: Source, layer: str) -> list[str]:
     """Each alternative's part of the columns' names, in order. Every alternative moves the total carbon."""
     names = [name for name in source.columns(layer) if name.startswith("c_total_") and name.endswith("_kg")]
-    return [slug for name in names if (slug := name[8:-3]) not in ("", "reference")]
+    slugs = [slug for name in names if (slug := name[8:-3]) not in ("", "reference")]
+    # A column of the user's may be spelled alike. It comes before ours.
+    return slugs[1 - len(_alternatives(source)) :] if source.has("alternatives") else slugs
 
 
 def _alternatives(source: Source) -> list[Row]:
@@ -67,7 +72,7 @@ def _answer(source: Source) -> Opening:
     ]
     totals = [value for key, value in summary.items() if key.startswith("c_total_") and key.endswith("_t")]
     low, high = amount(min(totals)), amount(max(totals))
-    sentences.append(f"Over all {len(totals)} choices, carbon with foliage and roots runs from {low} to {high} t.")
+    sentences.append(f"Over the {len(totals)} choices, carbon with foliage and roots runs from {low} to {high} t.")
     numbers = {
         "Woody carbon, reference": (amount(summary["c_species_t"]), "t C"),
         "Total carbon, reference": (amount(summary["c_total_t"]), "t C"),
@@ -79,11 +84,13 @@ def _answer(source: Source) -> Opening:
 @analysis("the maps of the change")
 def _maps(source: Source, layer: str) -> Iterator[Block]:
     slugs, columns = _slugs(source, layer), source.columns(layer)
-    names = [row["alternative"] for row in _alternatives(source)[1:]] if source.has("alternatives") else slugs
+    names = [re.sub(r"(^|_)(roots|fractions)_", r", \2 ", slug).removeprefix(", ") for slug in slugs]
+    if source.has("alternatives"):
+        names = [row["alternative"] for row in _alternatives(source)[1:]]
     key = Key("Change from the reference (%)", above="more", below="less")
     for quantity in ("aboveground", "root", "total", "c_species"):
         titles = {
-            column: sentence_case(name) if " " in name else name
+            column: name
             for slug, name in zip(slugs, names, strict=True)
             if (column := f"change_{quantity}_{slug}_pct") in columns and _shows(quantity, name)
         }
@@ -98,9 +105,10 @@ def _maps(source: Source, layer: str) -> Iterator[Block]:
 
 def _shows(quantity: str, alternative: str) -> bool:
     """Whether a map would be new: another root method does not change what is above ground."""
+    changed = {part.partition(" ")[0] for part in alternative.split(", ") if " " in part}
     if quantity == "c_species":
-        return "fractions" in alternative and "roots" not in alternative
-    return "fractions" not in alternative and (quantity != "aboveground" or "roots" not in alternative)
+        return changed == {"fractions"}
+    return "fractions" not in changed and (quantity != "aboveground" or "roots" not in changed)
 
 
 @analysis("the totals under each choice")

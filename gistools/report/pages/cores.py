@@ -35,8 +35,8 @@ def _answer(source: Source) -> Opening:
     summary = source.summary
     sentences = [
         f"Bole models of {counted(summary['n_species'], 'species', 'species')} were fitted to "
-        f"{counted(summary['n_cores'], 'core')} from {counted(summary['n_trees'], 'tree')}. Where the pith was missed, "
-        f"{pct(summary['filled_pct'])} of a core's mass was filled in, on average."
+        f"{counted(summary['n_cores'], 'core')} from {counted(summary['n_trees'], 'tree')}. On average, "
+        f"{pct(summary['filled_pct'])} of a core's mass was filled in for a missed pith."
     ]
     checked = source.rows_of("equations", "WHERE component = 'bole' AND n_discs > 0") if source.has("equations") else []
     for row in checked[:_MOST_SPECIES]:

@@ -31,7 +31,8 @@ def in_brief(summary: Mapping[str, Any], *, is_sum_shown: bool) -> list[str]:
         low, high = summary["stratified_c_species_low_t"], summary["stratified_c_species_high_t"]
         sentences.append(
             f"Over the {plain(summary['strata_area_ha'])} ha of the strata, the estimate is "
-            f"{amount(summary['stratified_c_species_t'])} t of carbon"
+            f"{amount(summary['stratified_c_species_t'])} t of carbon "
+            f"({amount(summary['stratified_c_species_t_ha'])} t/ha)"
             + ("." if low is None else f", with a 95% sampling interval of {amount(low)} to {amount(high)} t.")
         )
     elif summary.get("mean_c_species_low_t_ha") is not None:

@@ -1,10 +1,9 @@
 """The page of an inventory: the tables and maps of Russell et al."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
-from gistools.quoting import literal
-from gistools.report.charts import COLOURS, GREEN, bars, intervals, points, scatter
+from gistools.quoting import identifier, literal
+from gistools.report.charts import COLOURS, GREEN, Series, bars, intervals, points, scatter
 from gistools.report.content import (
     Block,
     Column,
@@ -12,7 +11,6 @@ from gistools.report.content import (
     LeftOut,
     Opening,
     Page,
-    Panel,
     Row,
     Section,
     Table,
@@ -68,9 +66,9 @@ def _answer(source: Source) -> Opening:
     co2e_tg = source.workspace.value(f"SELECT _gistools.as_co2e({literal(adjusted_tg)})")
     per_ha = rough(1e6 * adjusted_tg / forest_ha if forest_ha else None)
     sentences = [
-        f"On the {forest_ha:,.0f} ha of forest in {place}, the coarse roots of live trees hold {amount(adjusted_tg)} Tg "
-        f"(million tonnes) of carbon once adjusted for climate. That is {per_ha} t per hectare, and "
-        f"{amount(co2e_tg)} Tg of CO₂ equivalent.",
+        f"On the {forest_ha:,.0f} ha of forest in {place}, the coarse roots of live trees hold "
+        f"{amount(adjusted_tg)} Tg (million tonnes) of carbon once adjusted for climate. That is {per_ha} t per "
+        f"hectare, and {amount(co2e_tg)} Tg of CO₂ equivalent.",
         f"The baseline is {amount(base_tg)} Tg, so the adjustment changes it by {pct(summary['change_pct'], '+')}. The "
         f"sampling error is {pct(summary['bgc_adj_se_pct'])}, from {counted(summary['n_plots'], 'forested plot')}.",
     ]
@@ -179,14 +177,18 @@ def _factors(source: Source) -> Iterator[Block]:
     yield Table("factors", caption, [*rows, *totals], columns, lambda row: str(row["region"]), 200)
 
 
-def _by_forest(source: Source, x: str, y: str, x_label: str, y_label: str, title: str, **style: Any) -> list[Panel]:
-    query = f"SELECT plt_cn, condid, is_hardwood, {x} AS x, {y} AS y FROM {source.layer('inventory_plots')}"
+def _by_forest(source: Source, x: str, ys: Mapping[str, str]) -> dict[str, list[Series]]:
+    """The points of a panel for each title of `ys`, which gives its SQL."""
+    values = ", ".join(f"{sql} AS {identifier(title)}" for title, sql in ys.items())
+    query = f"SELECT plt_cn, condid, is_hardwood, {x} AS x, {values} FROM {source.layer('inventory_plots')}"
     rows = source.sample(query, "plt_cn::VARCHAR || condid")
-    series = [
-        points([row for row in rows if bool(row["is_hardwood"]) == flag], "x", "y", label, colour)
-        for label, colour, flag in (("Softwood forest", COLOURS[0], False), ("Hardwood forest", COLOURS[1], True))
-    ]
-    return scatter({title: series}, x_label, y_label, **style)
+    return {
+        title: [
+            points([row for row in rows if bool(row["is_hardwood"]) == flag], "x", title, label, colour)
+            for label, colour, flag in (("Softwood forest", COLOURS[0], False), ("Hardwood forest", COLOURS[1], True))
+        ]
+        for title in ys
+    }
 
 
 def _each_point(source: Source) -> str:
@@ -196,15 +198,14 @@ def _each_point(source: Source) -> str:
 
 @analysis("the figures of the plots")
 def _against_baseline(source: Source) -> Iterator[Block]:
-    labels = "Baseline (t C/ha)", "Adjusted (t C/ha)", "Adjusted against baseline"
-    panels = _by_forest(source, "bgc_base_t_ha", "bgc_adj_t_ha", *labels, is_one_to_one=True)
-    labels = "Baseline (t C/ha)", "Climate model (t C/ha)", "Climate model against baseline"
-    panels += _by_forest(source, "bgc_base_t_ha", "bgc_clim_t_ha", *labels, is_one_to_one=True)
+    estimates = {"Adjusted": "bgc_adj_t_ha", "Climate model": "bgc_clim_t_ha"}
+    stocks = _by_forest(source, "bgc_base_t_ha", {f"{name} against baseline": sql for name, sql in estimates.items()})
+    panels = scatter(stocks, "Baseline (t C/ha)", "Estimate (t C/ha)", is_one_to_one=True)
     yield Figure("adjusted_against_baseline", f"{_each_point(source)} On the line, nothing changes.", panels)
-    panels = []
-    for title, change in (("Adjusted", "change_t_ha"), ("Climate model", "bgc_clim_t_ha - bgc_base_t_ha")):
-        labels = "Mean annual temperature (°C)", "Change (t C/ha)", f"{title} minus baseline"
-        panels += _by_forest(source, "mat_c", change, *labels, levels=[0])
+    changes = {f"{name} minus baseline": f"{sql} - bgc_base_t_ha" for name, sql in estimates.items()}
+    panels = scatter(
+        _by_forest(source, "mat_c", changes), "Mean annual temperature (°C)", "Change (t C/ha)", levels=[0]
+    )
     if panels:
         yield Figure("change_against_temperature", f"The change against temperature. {_each_point(source)}", panels)
     else:
@@ -272,7 +273,7 @@ def _methods(source: Source) -> list[str]:
         f"The method is that of Russell et al. 2015, on the live trees of FIA evaluation {summary['evalids']}. The "
         f"baseline is {_BASELINES[summary['baseline']]}. The adjusted value is the baseline times a factor for each "
         f"region and forest-type group. The factors are {factors}.",
-        "Totals and sampling errors are the post-stratified estimates of Bechtold & Patterson. They treat the factor as "
+        "Totals and sampling errors are post-stratified, as in Bechtold & Patterson. They treat the factor as "
         "fixed, and hold no error of the equations, the root model or the temperatures. Equivalence is two one-sided "
         "t-tests at 5%, with a margin of 25% of the baseline mean.",
     ]

@@ -45,7 +45,7 @@ def _answer(source: Source) -> Opening:
     if source.has("method_comparisons"):
         for row in source.rows_of("method_comparisons", "WHERE scope = 'all' ORDER BY abs(difference) DESC LIMIT 1"):
             sentences.append(
-                f"The preparations differ most between {row['method']} and {row['against']}, by {row['difference']:+.4f}."
+                f"The methods differ most between {row['method']} and {row['against']}, by {row['difference']:+.4f}."
             )
     return Opening(sentences, numbers)
 

@@ -7,7 +7,7 @@ from gistools.report.charts import COLOURS, points, scatter
 from gistools.report.content import Block, Figure, LeftOut, Panel, Unavailable
 from gistools.report.pages.assumptions import in_a_sentence, level_names
 from gistools.report.source import Source
-from gistools.report.wording import counted, joined, sentence_case
+from gistools.report.wording import counted, sentence_case
 from gistools.stems.options import LEVELS
 
 OTHERS = LEVELS[1:]
@@ -100,18 +100,18 @@ def against_predictors(source: Source, scale: Scale) -> list[Block]:
     together: dict[str, Panel] = {}
     for key, words, label in [
         ("large", "the biomass of its trees of 10 cm and over", f"Large-tree biomass ({scale.unit})"),
-        ("gymnosperm_share", "its share of gymnosperms", "Gymnosperm share of biomass (0 to 1)"),
+        ("gymnosperm_share", "its share of gymnosperms", "Gymnosperm share (0 to 1, of biomass)"),
     ]:
         if len({round(row[key], 9) for row in rows if row[key] is not None}) < 2:
             blocks.append(LeftOut(f"each {scale.name}'s difference against {words}", "that is the same in all"))
         elif scale.name == "hectare":
             series = [points(rows, key, c, titles[c], colour) for c, colour in zip(titles, COLOURS, strict=False)]
-            [together[words]] = plot({"Hectares": series}, label)
+            [together[words]] = plot({f"Hectares, by {label.partition(' (')[0].lower()}": series}, label)
         else:
             panels = plot({title: [points(rows, key, column)] for column, title in titles.items()}, label)
             caption = f"The difference in each subplot against {words}.{sampled}"
             blocks.append(Figure(f"subplot_differences_by_{key}", caption, panels))
     if together:
-        caption = f"The difference in each complete hectare against {joined(together)}.{sampled}"
+        caption = f"The difference in each complete hectare against {', and against '.join(together)}.{sampled}"
         blocks.insert(0, Figure("hectare_differences", caption, list(together.values())))
     return blocks

@@ -39,13 +39,14 @@ def priorities(source: Source) -> Iterator[Block]:
     if not rows:
         yield "No species lacks an equation or a carbon fraction."
         return
-    advice = []
+    advice: list[str] = []
     for kind, cure in (("equation", "A local biomass equation"), ("fraction", "A measured carbon fraction")):
         first = max(rows, key=lambda row: row[f"{kind}_stake_t"])
         if first[f"{kind}_stake_t"]:
+            share = f", which holds {pct(first['carbon_pct'])} of the carbon"
             advice.append(
-                f"{cure} would do most for {first['scientific_name']}, which holds {pct(first['carbon_pct'])} of the "
-                f"carbon: the stand-in could be off by about {amount(first[f'{kind}_stake_t'], 2)} t."
+                f"{cure} would do most for {first['scientific_name']}{share * (share not in ''.join(advice))}: "
+                f"the stand-in could be off by about {amount(first[f'{kind}_stake_t'], 2)} t."
             )
     yield " ".join(advice)
     top = rows[:_MOST_BARS]
@@ -84,8 +85,8 @@ def pools(source: Source) -> Iterator[Block]:
     caption = "The carbon of the measured trees, with the species' fractions."
     if summary["c_species_t_ha"] is not None:
         caption += (
-            f" The stand has {plain(summary['trees_ha'])} trees and {summary['basal_area_m2_ha']:,.1f} m² of basal area "
-            "per hectare."
+            f" The stand has {plain(summary['trees_ha'])} trees and {summary['basal_area_m2_ha']:,.1f} m² of basal "
+            "area per hectare."
         )
     yield Table("pools", caption, rows, columns)
 

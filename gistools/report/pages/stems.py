@@ -31,9 +31,9 @@ def page(source: Source, area_ha: float | None) -> Page:
         ),
         Section("How certain the total is", [*errors.sampling(source), *errors.model_error(source)]),
         Section("What to measure next", [*stand.priorities(source), *fallbacks(source)]),
-        Section("Why the estimates differ", study.explanations()),
+        Section("Why the estimates differ", [*_chief_cause(source), *study.explanations()]),
         Section("Trees, subplots and hectares" if finest != "plots" else "Trees and plots", study.distributions()),
-        Section("Living carbon", [*living.by_species(source), *living.boles(source), *living.logs(source)]),
+        Section("Tissues, boles and logs", [*living.by_species(source), *living.boles(source), *living.logs(source)]),
         Section(
             "The stand",
             [*stand.pools(source), *stand.composition(source), *stand.heights(source), *excluded_rows(source)],
@@ -87,6 +87,8 @@ def _answer(source: Source) -> Opening:
         numbers["Per hectare"] = (amount(per_ha), "t C/ha")
     numbers["As CO₂ equivalent"] = (amount(co2e), f"{unit[0]} CO₂e{unit[1:]}")
     numbers["Range of assumptions"] = (f"{amount(stocks[low])} to {amount(stocks[high])}", numbers["Woody carbon"][1])
+    if summary.get("stratified_c_species_t") is not None:
+        numbers["Total of the strata"] = (amount(summary["stratified_c_species_t"]), "t C")
     return Opening([*sentences, *errors.in_brief(summary, is_sum_shown=unit == "t")], numbers)
 
 
@@ -115,7 +117,7 @@ def _levels(source: Source) -> Iterator[Block]:
     ]
     largest = max(rows[1:], key=lambda row: abs(row["diff_pct"] or 0))
     yield (
-        "Wood is not half carbon, and species differ. The same biomass is converted here in five ways, from each "
+        "Wood is seldom exactly half carbon, and species differ. The biomass is converted in five ways, from each "
         "species' own fraction to one figure for all. A difference is always the species estimate minus the other, so "
         "a negative one means that the simpler assumption overestimates."
         + (
@@ -136,13 +138,33 @@ def _levels(source: Source) -> Iterator[Block]:
         yield Figure("levels", "The difference in woody carbon, in percent of the species estimate.", [panel])
 
 
+@analysis("the species behind the differences")
+def _chief_cause(source: Source) -> Iterator[Block]:
+    """Which species, and which sizes of tree, make the largest of the differences."""
+    if not source.has("trees"):
+        return
+    trees = source.layer("trees")
+    sums = ", ".join(f"sum(diff_{level}_kg) / 1e3 AS {level}" for level in LEVELS[1:])
+    species = source.records(f"SELECT scientific_name, {sums} FROM {trees} GROUP BY 1 ORDER BY 1")
+    totals = {level: sum(row[level] or 0 for row in species) for level in LEVELS[1:]}
+    level = max(totals, key=lambda level: abs(totals[level]))
+    if totals[level] and len(species) > 1:
+        chief = max(species, key=lambda row: (row[level] or 0) / totals[level])
+        yield (
+            "A tree's difference is its biomass times the gap between two fractions, so it gathers where large trees "
+            f"of an unusual fraction stand. Of the {signed(totals[level])} t between the species estimate and the "
+            f"{in_a_sentence(level_names(source)[level])} one, {chief['scientific_name']} accounts for "
+            f"{signed(chief[level])} t, the most of any species."
+        )
+
+
 def _difference_maps(source: Source, layer: str) -> list[Block]:
     @analysis(f"the difference maps of {layer}")
     def maps() -> Iterator[Block]:
         names = level_names(source)
         titles = {f"diff_{level}_t_ha": f"Species minus {in_a_sentence(names[level])}" for level in LEVELS[1:]}
         caption = (
-            f"The difference in each {layer[:-1]}, on one scale. In red the simpler fraction underestimates the carbon; "
+            f"The difference in each {layer[:-1]}, on one scale. In red the simpler fraction underestimates; "
             "in blue it overestimates."
         )
         key = Key("Difference (t C/ha)", above="underestimates", below="overestimates")

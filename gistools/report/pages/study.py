@@ -200,7 +200,8 @@ class Study:
         ]
 
         def heading(row: Row) -> str:
-            return f"{sentence_case(row['scale'])}s, {row['unit']}: species minus {in_a_sentence(self._names[row['level']])}"
+            level = in_a_sentence(self._names[row["level"]])
+            return f"{sentence_case(row['scale'])}s, {row['unit']}: species minus {level}"
 
         caption = "The coefficients. Diameter is in cm, and biomass in the unit of the difference."
         return [Table("model_terms", caption, self._terms, columns, heading, 100)] if self._terms else []

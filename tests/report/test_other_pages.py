@@ -1,0 +1,101 @@
+"""The pages of the other commands, through their --report flag."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import gistools
+
+pytestmark = pytest.mark.usefixtures("undrawn")
+
+
+@pytest.fixture
+def run(cli, read_page, tmp_path):
+    def with_report(*arguments):
+        summary = cli(*arguments, "--report", tmp_path / "page.html", "--json").json
+        return summary, read_page(tmp_path / "page.html")
+
+    return with_report
+
+
+def titles(page):
+    return [alt.partition(". ")[0] for alt in page.alts]
+
+
+def test_an_inventory(run, samples):
+    summary, page = run(
+        "inventory", samples / "simulated_fiadb", "--mat", samples / "simulated_mat.tif", "--warming", 3
+    )
+    assert f"hold {summary['bgc_adj_tg']:.2f} Tg" in page.text
+    assert f"changes it by {summary['change_pct']:+.1f}%" in page.text
+    assert f"estimate changes by {summary['future_change_pct']:+.1f}%" in page.text
+    assert {"States", "Counties", "Adjusted against baseline", "Adjusted minus baseline"} <= set(titles(page))
+    assert "Equivalent, unpaired" in page.text
+    assert "The run was made without --importance" in page.text
+
+
+def test_an_inventory_without_temperatures(samples, tmp_path, read_page):
+    gistools.inventory_carbon(samples / "simulated_fiadb", factors="published", report=tmp_path / "page.html")
+    text = read_page(tmp_path / "page.html").text
+    assert "Left out: the change against temperature. The run had no temperatures" in text
+    assert "those that Russell et al. published" in text
+
+
+def test_a_comparison(report, stems):
+    options = {"against": "jenkins2003", "against_roots": "li2003", "against_fractions": "glowcad-tissues"}
+    result = gistools.compare_carbon(stems, extent=(0, 0, 300, 310), by="cover", **options)
+    page, totals = report(result), result.alternatives.c_total_t
+    assert (
+        f"Over the 8 choices, carbon with foliage and roots runs from {totals.min():.1f} to {totals.max():.1f} t"
+        in page.text
+    )
+    assert titles(page)[:4] == ["jenkins2003", "jenkins2003", "roots li2003", "jenkins2003, roots li2003"]
+    assert len(page.tables.comparison) == len(result.comparison)
+    by_fractions = page.tables.living_carbon.groupby("fractions").carbon_t.sum()
+    expected = result.alternatives.set_index("alternative").c_species_t["fractions glowcad-tissues"]
+    assert by_fractions["glowcad-tissues"] == approx(expected)
+
+
+def test_a_change(run, tmp_path):
+    (tmp_path / "a.csv").write_text("id,species,dbh_cm\n1,sugar maple,30\n2,sugar maple,20\n3,red oak,40\n")
+    (tmp_path / "b.csv").write_text("id,species,dbh_cm\n1,sugar maple,31\n3,red oak,39\n4,red oak,5\n")
+    summary, page = run("change", tmp_path / "a.csv", tmp_path / "b.csv", "--interval", 5, "-o", tmp_path / "out")
+    assert f"a net loss of {-summary['c_net_t']:.5f} t" in page.text
+    assert f"Flags mark 1 stem, with a net {summary['c_shrank_t']:.5f} t" in page.text
+    assert "3 Quercus rubra shrank 40.0 39.0" in page.text
+    assert "Left out: the maps of gain and loss" in page.text
+
+
+def test_local_equations(run, samples):
+    summary, page = run("fit", samples / "simulated_felled_trees.csv")
+    assert f"woody biomass has a bias of {summary['woody_loo_bias_pct']:+.1f}%" in page.text
+    assert {"Local, leave-one-out", "ung2008", "li2003", "Height against diameter", "By diameter"} <= set(titles(page))
+    assert any("Studentised residual against Predicted (kg)" in alt for alt in page.alts)
+
+
+def test_a_fit_of_stems_alone(report):
+    felled = pd.DataFrame({"species": "white spruce", "dbh_cm": [5, 10, 15, 20, 25], "stem_kg": [3, 16, 41, 95, 150]})
+    left_out = report(gistools.fit_equations(felled)).tables.summary["left_out"]
+    assert left_out == "observed against predicted; height against diameter; root:shoot against size"
+
+
+def test_bole_models(run, samples):
+    _, page = run("fit-bole", samples / "simulated_cores.csv")
+    assert "fitted to 80 cores from 20 trees" in page.text
+    assert "Mass inside the bark (kg per m) against Height above the ground (m). Biomass from" in page.alts[0]
+    assert "The run had no weighed discs" in page.text
+
+
+def test_laboratory_fractions(run, tmp_path):
+    (tmp_path / "sheet.csv").write_text("species,tissue,measured_carbon,method\nwhite fir,bark,0.52,oven-dry\n")
+    _, page = run("fractions", tmp_path / "sheet.csv")
+    assert "it is 0.520 (Abies concolor, bark)" in page.text
+    assert "Left out: the comparison of methods" in page.text
+
+
+def test_any_other_result(report, cli, stem_map, samples, tmp_path):
+    assert cli("sql", "SELECT 2024 AS year, '<b>' AS note", "-o", tmp_path / "query.duckdb").code == 0
+    page = report(tmp_path / "query.duckdb")
+    assert "This result of gistools sql holds result (1 row)" in page.text
+    assert "2024 <b>" in page.text
+    assert "evaluations" in report(gistools.list_evaluations(samples / "simulated_fiadb")).tables.summary["answer"]
