@@ -17,9 +17,9 @@ class Rows:
 
     @classmethod
     def of(cls, workspace: Workspace, query: str) -> "Rows":
-        relation = workspace.db.sql(query)
-        types = dict(zip(relation.columns, map(str, relation.types), strict=True))
-        return cls(relation.to_arrow_table(), types)
+        cursor = workspace.db.execute(query)
+        types = {name: str(kind) for name, kind, *_ in cursor.description}
+        return cls(cursor.to_arrow_table(), types)
 
     def __sizeof__(self) -> int:
         """By this Dask knows when to spill, and which worker should run the next task."""

@@ -1,10 +1,11 @@
 """A job's connection to Dask: it sends tasks, waits for them, and says in plain words what went wrong."""
 
+import asyncio
 import logging
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
@@ -13,6 +14,8 @@ from gistools.errors import GistoolsError, OptionError
 from gistools.progress import announce
 
 _CONNECT_S = 4
+# With a scheduler that has answered once, and may only be busy.
+_PATIENCE_S = 10
 _FIRST_WORKER_S = 4
 # Long enough for a worker's supervisor to start it again.
 _NO_WORKER_S = 30
@@ -163,13 +166,28 @@ def connected(scheduler: Any) -> Iterator[Session]:
     with ExitStack() as stack:
         stack.enter_context(_silenced(["distributed", "distributed.client", "tornado", "asyncio"]))
         try:
-            client = Client(scheduler, timeout=_CONNECT_S, set_as_default=False, name="gistools")
+            # In a thread, since a notebook's own event loop is running.
+            with ThreadPoolExecutor(1) as pool:
+                pool.submit(asyncio.run, _greet(scheduler)).result()
+            client = Client(scheduler, timeout=_PATIENCE_S, set_as_default=False, name="gistools")
         except Exception as error:  # What answers at a wrong port can fail the handshake in any way.
             raise OptionError(
                 f"No Dask scheduler answers at {scheduler}. Check the address and that it runs: dask scheduler"
             ) from error
         stack.callback(_close, client)
         yield Session(client, scheduler)
+
+
+async def _greet(address: str) -> None:
+    """Dask's client would wait for ever at a port that accepts the connection and stays silent."""
+    from distributed import Security, rpc
+
+    async with (
+        asyncio.timeout(_CONNECT_S),
+        rpc(address, connection_args=Security().get_connection_args("client")) as peer,
+    ):
+        if (await peer.identity())["type"] == "Worker":
+            raise ConnectionError("this is a worker")
 
 
 def _close(client: Any) -> None:

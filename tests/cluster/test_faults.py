@@ -38,6 +38,21 @@ def test_an_unreachable_scheduler(cli, closed_port, tmp_path, monkeypatch, caplo
     assert not caplog.records
 
 
+def test_a_port_that_stays_silent(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(session, "_CONNECT_S", 0.5)
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        pytest.raises(OptionError, match="No Dask scheduler answers"),
+    ):
+        stem_carbon("tiles", scheduler=f"127.0.0.1:{server.getsockname()[1]}")
+
+
+def test_the_address_of_a_worker(cluster):
+    with pytest.raises(OptionError, match="No Dask scheduler answers"):
+        stem_carbon("tiles", scheduler=min(cluster.client.nthreads()))
+
+
 def test_without_dask(closed_port, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(OptionError, match=re.escape("pip install 'forest-carbon-gistools[dask]'")):
