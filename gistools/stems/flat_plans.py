@@ -30,9 +30,10 @@ def flattened(workspace: Workspace, plans: str) -> tuple[str, list[str]]:
         joined.append(f"{path} AS _field_{len(joined)}")
         return f"_field_{len(joined) - 1}"
 
+    rows = structs.fetchall()
     columns = [
-        f"{rebuilt(name, kind, list(values))} AS {name}"
-        for name, kind, values in zip(structs.columns, structs.types, zip(*structs.fetchall()), strict=True)
+        f"{rebuilt(name, kind, [row[n] for row in rows])} AS {name}"
+        for n, (name, kind) in enumerate(zip(structs.columns, structs.types, strict=True))
     ]
     return workspace.table("flat_plans", f"SELECT {', '.join(['*', *joined])} FROM {plans}"), columns
 

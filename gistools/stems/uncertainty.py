@@ -45,9 +45,9 @@ def _errors(census: Census, weighing: Weighing, unit: str = "NULL", weight: str 
 
 def total_errors(census: Census, weighing: Weighing) -> dict[str, Any]:
     """In tonnes, with the three terms whose squares make up that of `c_species_se_t`."""
-    [total] = census.workspace.records(f"SELECT * FROM {_errors(census, weighing)}")
+    totals = census.workspace.records(f"SELECT * FROM {_errors(census, weighing)}")
     names = [*_ERRORS, "c_tree_term_kg", "c_site_term_kg", "c_fraction_term_kg"]
-    return {name.removesuffix("kg") + "t": total[name] / 1000 for name in names}
+    return {name.removesuffix("kg") + "t": totals[0][name] / 1000 if totals else 0.0 for name in names}
 
 
 def with_cell_errors(census: Census, weighing: Weighing, layer: Layer) -> Layer:

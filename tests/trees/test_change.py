@@ -115,3 +115,16 @@ def test_another_unit_and_stems_beyond_the_plot_are_warned_of():
     assert any("Doubtful stems account for 100%" in warning for warning in result.warnings)
     assert any("1 of the stems is excluded: outside" in warning for warning in result.warnings)
     assert result.summary["excluded_reasons"].endswith(": 1")
+
+
+def test_a_census_without_a_live_tree():
+    alive, dead = maples([1, 2], 10, status="A", x=5, y=5), maples([1, 2], None, status="D", x=5, y=5)
+    assert gistools.carbon_change(alive, dead, **OPTIONS, interval=5).summary["c_net_t"] == approx(-0.1)
+    assert gistools.carbon_change(dead, alive, **OPTIONS, interval=5).summary["c_net_t_ha"] == approx(0.1 / 0.08)
+
+
+def test_strata_do_not_weight_the_change(write):
+    plots = write("plots.csv", "plot,stratum,stratum_area_ha\na,low,10\nb,high,90\n")
+    stems = maples([1, 2], 10, plot=["a", "b"])
+    with pytest.warns(gistools.AssumptionWarning, match="not weighted by stratum"):
+        gistools.carbon_change(stems, stems, plots=plots, plot_area=400, interval=5)

@@ -22,7 +22,7 @@ FIRS = pd.DataFrame(
 
 def write_raster(path, value):
     shape = {"width": 4, "height": 4, "count": 1, "dtype": "float32", "crs": "EPSG:4326"}
-    with rasterio.open(path, "w", transform=rasterio.transform.from_origin(-83, 47, 1, 1), **shape) as raster:
+    with rasterio.open(path, "w", transform=rasterio.Affine(1, 0, -83, 0, -1, 47), **shape) as raster:
         raster.write(np.full((1, 4, 4), value, "float32"))
     return path
 
@@ -192,3 +192,17 @@ def test_chave_densities_and_stress(tmp_path):
     assert trees.c_biome_kg[0] == approx(0.462331 * trees.woody_kg[0])
     with pytest.raises(gistools.InputError, match="needs heights.*--stress"):
         gistools.attach_carbon(stems, equations="chave2014")
+
+
+def test_a_dead_tree_without_a_density_takes_its_plots():
+    stems = pd.DataFrame(
+        {"species": ["Ceiba", "Indet."], "dbh": 30, "height": 25, "wood_density": [0.6, None], "status": ["A", "D"]}
+    )
+    summary = gistools.stem_carbon(stems, equations="chave2014", dead=True).summary
+    # A hardwood of decay class 3 keeps 54% of its density.
+    assert summary["dead_t"] == approx(0.54 * 0.723137, rel=1e-5)
+
+
+def test_heights_for_a_set_without_them_are_warned_of():
+    with pytest.warns(gistools.AssumptionWarning, match="--heights serves only"):
+        gistools.attach_carbon(FIRS, equations="jenkins2003", heights="measured")

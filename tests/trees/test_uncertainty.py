@@ -49,3 +49,10 @@ def test_a_prism_weights_each_trees_error():
     result = gistools.stem_carbon(STEMS[:2].drop(columns=["x", "y"]), baf=2, uncertainty=True)
     t_ha = result.trees.woody_kg * 2 / (3.14159265 * (result.trees.dbh_cm / 200) ** 2) / 1000
     assert result.plots.woody_se_t_ha[0] == approx(hypot(*(0.2 * t_ha), 0.085 * t_ha.sum()))
+
+
+def test_a_stand_of_dead_trees_has_no_live_error():
+    snags = pd.DataFrame({"species": ["Acer rubrum"], "dbh_cm": 30, "status": "dead"})
+    result = gistools.stem_carbon(snags, dead=True, uncertainty=True, plot_area=400)
+    assert (result.summary["c_species_se_t"], result.summary["n_dead"]) == (0, 1)
+    assert result.plots.c_species_se_kg.tolist() == [0]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gistools.errors import AssumptionWarning
 from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
 from gistools.result import Result
@@ -66,6 +67,12 @@ def carbon_change(before: Any, after: Any, **options: Any) -> Result:
     totals = layout.totals(sums)
     later.stems.check_basal_area(workspace, totals["basal_area_m2_ha"])
     cells = [_named_rates(workspace, layer) for layer in layout.layers(sums) if layer.name != "strata"]
+    if layout.listed.strata_ha:
+        workspace.warn(
+            "The change per hectare is that of all the plots together, not weighted by stratum. "
+            "The layer plots has each plot's change and stratum.",
+            AssumptionWarning,
+        )
 
     summary = counts | {key: totals[key] for key in ("n_plots", "area_ha")} | {"level": change.level}
     summary |= {_unit_last(name).replace("_kg", "_t"): totals[name] / 1000 for name in extras[1]}
