@@ -69,9 +69,8 @@ def _reaching_other_states(run: Run, zones: str) -> str:
 
 def _warn(workspace: Workspace, run: Run, estimates: str) -> None:
     def zones_where(condition: str) -> str:
-        return listing(
-            zone for (zone,) in workspace.rows(f"SELECT zone_id FROM {estimates} WHERE {condition} ORDER BY 1")
-        )
+        zones = workspace.rows(f"SELECT zone_id FROM {estimates} WHERE {condition} ORDER BY 1")
+        return f"zone_id {listing(zone for (zone,) in zones)}" if zones else ""
 
     if zones := zones_where("is_small AND forest_ha IS NOT NULL"):
         workspace.warn(

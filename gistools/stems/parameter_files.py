@@ -92,7 +92,7 @@ def check_whole_trees(label: str, rows: Sequence[EquationRow], *, has_bole_model
             missing = min((whole - has for whole in wholes if whole & has), key=len, default={"woody"})
             raise InputError(
                 f"In {label}, {taxon} has {' and '.join(sorted(has))} but no {' or '.join(sorted(missing))} equation. "
-                "Give it wood, bark and branch; or stem and branch; or woody; or aboveground."
+                "Give it wood, bark and branch; or stem and branch; or woody; or aboveground. Or remove its rows."
             )
 
 

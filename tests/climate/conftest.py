@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 import rasterio
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 
 from gistools.climate import sample_points
 from gistools.workspace import Workspace
@@ -20,7 +20,7 @@ def raster(tmp_path):
         bands = np.array(values, dtype, ndmin=3)
         path = tmp_path / (name or f"{next(serial)}.tif")
         shape = dict(zip(("count", "height", "width"), bands.shape, strict=True))
-        transform = from_origin(*corner, cell, cell)
+        transform = Affine(cell, 0, corner[0], 0, -cell, corner[1])
         with rasterio.open(path, "w", **shape, dtype=dtype, crs=crs, transform=transform, nodata=nodata) as file:
             file.write(bands)
             for key, value in about.items():

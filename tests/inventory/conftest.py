@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 
 _TABLES = {
     "POP_EVAL": """CN,EVALID,STATECD,END_INVYR,LOCATION_NM
@@ -133,7 +133,7 @@ def raster(tmp_path):
 
     def write(name, values):
         profile = {"height": 1, "width": len(values), "count": 1, "dtype": "float64", "crs": "EPSG:4326"}
-        with rasterio.open(tmp_path / name, "w", transform=from_origin(-71.8, 41.8, 0.1, 0.1), **profile) as file:
+        with rasterio.open(tmp_path / name, "w", transform=Affine(0.1, 0, -71.8, 0, -0.1, 41.8), **profile) as file:
             file.write(np.array([values], dtype=float), 1)
         return tmp_path / name
 

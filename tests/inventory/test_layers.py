@@ -86,7 +86,7 @@ def test_zones_in_another_crs(paper, tg_per_lb):
     assert zones.bgc_base_se_pct["all"] == approx(paper.summary["bgc_base_se_pct"])
     assert (zones.crs.to_epsg(), list(zones.input_forest_ha)) == (3438, [0, 1, 2, 3, 4])
     assert list(zones.is_partial) == [False, False, False, True, True]
-    assert warned(paper, "Zones too small to trust") and warned(paper, "without an estimate: 4")
+    assert warned(paper, "Zones too small to trust") and warned(paper, "without an estimate: zone_id 4")
 
 
 def test_warming_out_of_the_models_range(paper):

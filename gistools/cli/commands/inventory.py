@@ -51,13 +51,8 @@ def command(
     )
 
 
-def _records(result: "Result", layer: str) -> list[dict[str, Any]]:
-    relation = result._layer(layer).relation
-    return result._workspace.records(f"SELECT COLUMNS(lambda _name: _name <> 'geom') FROM {relation}")
-
-
 def _describe_evaluations(result: "Result") -> Iterator[str]:
-    evaluations = _records(result, "evaluations")
+    evaluations = result._records("evaluations")
     usable = [row for row in evaluations if row["is_usable"]]
     yield from aligned(
         [
@@ -79,7 +74,7 @@ def _describe_evaluations(result: "Result") -> Iterator[str]:
 
 def _describe_stocks(result: "Result") -> Iterator[str]:
     summary = result.summary
-    rows = {f"{row['state']} {row['evalid']}": row for row in _records(result, "states")}
+    rows = {f"{row['state']} {row['evalid']}": row for row in result._records("states")}
     if len(rows) > 1:
         rows["Total"] = summary
     yield from aligned(
