@@ -147,7 +147,7 @@ CREATE OR REPLACE MACRO _gistools.bole_sets() AS (
 
 -- 'a,b' or ['a', 'b'] as a list.
 CREATE OR REPLACE MACRO _gistools.bole_set_names(_sets) AS
-regexp_extract_all(lower(_sets::VARCHAR), '[^,\[\]'' ]+');
+regexp_extract_all(regexp_replace(lower(_sets::VARCHAR), '\.csv\b', '', 'g'), '[^,\[\]'' ]+');
 
 CREATE OR REPLACE MACRO _gistools.branch_model(_species_name) AS (
     SELECT any_value(_models)

@@ -128,3 +128,13 @@ def test_strata_do_not_weight_the_change(write):
     stems = maples([1, 2], 10, plot=["a", "b"])
     with pytest.warns(gistools.AssumptionWarning, match="not weighted by stratum"):
         gistools.carbon_change(stems, stems, plots=plots, plot_area=400, interval=5)
+
+
+def test_a_plot_that_lost_every_tree_has_losses_per_hectare():
+    before = maples([1, 2], 10, plot=["a", "b"], status="A")
+    after = before.assign(status=["A", "D"])
+    result = gistools.carbon_change(before, after, equations=SQUARES, level="half", plot_area=400, interval=5)
+    assert result.plots.c_loss_t_ha.tolist() == approx([0, 0.05 / 0.04])
+    assert result.summary["c_net_t_ha"] == approx(-0.05 / 0.08)
+    snags = gistools.stem_carbon(after, dead=True, plot_area=400).plots
+    assert snags.dead_t_ha[1] == approx(snags.dead_kg[1] / 40)

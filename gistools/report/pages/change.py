@@ -26,6 +26,7 @@ _FLAGS = {
     "shrank": ("Shrank", "negative growth"),
     "fast_growth": ("Grew implausibly fast", "growth or recruit"),
     "changed_species": ("Changed species", "growth"),
+    "changed_method": ("Changed equation or source of height", "growth"),
     "revived": ("Came back to life", "recruit"),
     "newly_measured": ("Alive before, but not measured", "recruit"),
     "unmeasured": ("Alive, but no longer measured", "loss"),

@@ -73,7 +73,8 @@ def plot_sums(layout: "Layout", sums: str) -> str:
     )
     if layout.design.trees_ha:
         return query
-    per_ha = "CASE WHEN n_trees = 0 THEN 0e0 ELSE 1e4 / _plot_m2 END" if layout.design.source else "NULL::DOUBLE"
+    # A plot without a live tree can still hold dead ones, or losses.
+    per_ha = "coalesce(1e4 / _plot_m2, if(n_trees = 0, 0e0, NULL))" if layout.design.source else "NULL::DOUBLE"
     twins = ", ".join(f"{identifier(name)} * {per_ha} AS {identifier(PER_HA + name)}" for name in names)
     return f"(SELECT *, {twins} FROM {query})"
 
