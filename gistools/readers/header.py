@@ -62,7 +62,9 @@ def find_header(rows: Sequence[Row]) -> Header | None:
     units = [_unit(cell) for cell in rows[beside]] if beside is not None else []
     units += [None] * (len(names) - len(units))
     like_data = [row for row in rows[:index] if _n_filled(row) >= max(3, usual_width) and _is_data(row, numeric, 0)]
-    return Header(names, units[: len(names)], max(index, beside or 0) + 1, len(like_data))
+    # Dashes under the names are a rule, or say that there are no units.
+    rule = [other for other in below if not "".join(rows[other]).strip("-")]
+    return Header(names, units[: len(names)], max(index, beside or 0, *rule) + 1, len(like_data))
 
 
 def _best_names(rows: Sequence[Row], wide: list[int], numeric: set[int], usual_width: int) -> int | None:

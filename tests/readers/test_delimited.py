@@ -218,3 +218,8 @@ for name in ("a.csv", "a.parquet"):
 print(sorted({"pandas", "pyarrow", "pyogrio", "pyproj"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("rule", [",-", "-------,---"])
+def test_dashes_under_the_header_are_no_row(read_text, rule):
+    assert read_text(f"species,dbh\n{rule}\noak,12.5\nash,30\n").rows == [("oak", 12.5), ("ash", 30)]
