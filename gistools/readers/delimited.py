@@ -72,9 +72,9 @@ def _find_delimiter(lines: list[str]) -> str:
             scores[delimiter] = sum(is_number(cell) or not re.search('[\t;|,"]', cell) for cell in cells)
         elif all(len(row) > 1 for row in rows):
             scores[delimiter] = 0
-    rows = [record.cells for record in records(lines, WHITESPACE)]
+    rows = [] if any(scores.values()) else [record.cells for record in records(lines, WHITESPACE)]
     header = find_header(rows)
-    if header and len(header.names) > 1 and not any(scores.values()):
+    if header and len(header.names) > 1:
         body = rows[header.first_data :]
         is_even = len({len(row) for row in body}) == 1 and len(body[0]) - len(header.names) in (0, 1)
         if is_even and any(map(is_number, body[0])):

@@ -85,7 +85,8 @@ def trimmed_sql(sql: str) -> str:
 def missing_sql(trimmed: str, words: Iterable[str] = MISSING_WORDS) -> str:
     words = list(words)
     longest = max(len(word.encode()) for word in words)
-    return f"(strlen({trimmed}) <= {longest} AND lower({trimmed}) IN ({', '.join(map(literal, words))}))"
+    # DuckDB would turn a long IN into a join, which looks at every value whatever the tests before it say.
+    return f"(strlen({trimmed}) <= {longest} AND list_contains({literal(words)}, lower({trimmed})))"
 
 
 def form_sql(trimmed: str) -> str:
