@@ -15,7 +15,7 @@ from gistools.inventory.evaluations import Evaluation, choose_evaluations
 from gistools.inventory.importance import importance_layer
 from gistools.inventory.options import AreaOptions, InventoryOptions, TemperatureOptions
 from gistools.inventory.outlines import CREDIT, CRS, read_outlines, shipped_outlines
-from gistools.inventory.reduce import Sample, StateTask, merge_states, reduce_states
+from gistools.inventory.reduce import Sample, StateTask, sample_here
 from gistools.inventory.run import Run
 from gistools.inventory.sources import find_datasets
 from gistools.inventory.tables import cause_of
@@ -76,7 +76,7 @@ def inventory_carbon(fiadb: Any, **options: Any) -> Result:
 
 def _reduce(workspace: Workspace, tasks: Sequence[StateTask], scheduler: Any) -> Sample:
     if scheduler is None:
-        return merge_states(workspace, reduce_states(workspace, tasks))
+        return sample_here(workspace, tasks)
     from gistools.cluster.inventory import reduce_on_cluster
 
     return reduce_on_cluster(workspace, tasks, scheduler)

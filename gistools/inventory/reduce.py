@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from gistools.quoting import identifier, literal
 from gistools.workspace import Workspace
 
 if TYPE_CHECKING:
+    import duckdb
     import pyarrow as pa
 
 
@@ -47,8 +49,17 @@ class Sample:
 
 def reduce_states(workspace: Workspace, tasks: Sequence[StateTask]) -> Iterator[dict[str, "pa.Table"]]:
     for task in with_shared_inputs_narrowed(workspace, tasks):
-        workspace.step(f"Summing the trees of {task.evaluation.state}")
         yield reduce_state(task, workspace)
+
+
+def sample_here(workspace: Workspace, tasks: Sequence[StateTask]) -> Sample:
+    """As `merge_states` of `reduce_states`, without Arrow, whose import is a good part of a small state's time."""
+    names: dict[str, str] = {}
+    for task in with_shared_inputs_narrowed(workspace, tasks):
+        with _reduced(workspace, task) as relations:
+            for name, relation in relations.items():
+                _append(workspace, names, name, workspace.db.sql(f"FROM {relation}"))
+    return Sample(**names)
 
 
 def reduce_state(task: StateTask, workspace: Workspace | None = None) -> dict[str, "pa.Table"]:
@@ -57,6 +68,13 @@ def reduce_state(task: StateTask, workspace: Workspace | None = None) -> dict[st
     Another process passes no workspace, and so gets one of its own, which takes a quarter of a second.
     """
     workspace = workspace or Workspace("inventory", task.machine)
+    with _reduced(workspace, task) as relations:
+        return {name: workspace.db.execute(f"FROM {relation}").to_arrow_table() for name, relation in relations.items()}
+
+
+@contextmanager
+def _reduced(workspace: Workspace, task: StateTask) -> Iterator[dict[str, str]]:
+    workspace.step(f"Summing the trees of {task.evaluation.state}")
     workspace.load("inventory_conditions")
     before, n_warnings = _own_tables(workspace), len(workspace.warnings)
     with warnings.catch_warnings(), open_tables(workspace, task.evaluation.dataset) as tables:
@@ -65,10 +83,10 @@ def reduce_state(task: StateTask, workspace: Workspace | None = None) -> dict[st
     notes = [[note] for note in workspace.warnings[n_warnings:]]
     del workspace.warnings[n_warnings:]
     relations["notes"] = workspace.table_of("notes", {"_note": "VARCHAR"}, notes)
-    reduced = {name: workspace.db.execute(f"FROM {relation}").to_arrow_table() for name, relation in relations.items()}
-    for table in _own_tables(workspace) - before:
+    made = _own_tables(workspace) - before
+    yield relations
+    for table in made:
         workspace.db.execute(f"DROP TABLE {identifier(table)}")
-    return reduced
 
 
 def _own_tables(workspace: Workspace) -> set[str]:
@@ -121,13 +139,17 @@ def merge_states(workspace: Workspace, reduced: Iterable[Mapping[str, "pa.Table"
     for state in reduced:
         for name, rows in state.items():
             # As a bare stream: for a pyarrow table, DuckDB imports pyarrow.dataset and with it pandas.
-            incoming = workspace.db.from_arrow(rows.__arrow_c_stream__())
-            if name in names:
-                incoming.insert_into(names[name])
-            else:
-                names[name] = workspace.name(name)
-                incoming.to_table(names[name])
+            _append(workspace, names, name, workspace.db.from_arrow(rows.__arrow_c_stream__()))
     return Sample(**names)
+
+
+def _append(workspace: Workspace, names: dict[str, str], name: str, rows: "duckdb.DuckDBPyRelation") -> None:
+    """To the table that `names` has for `name`. The first state makes it."""
+    if name in names:
+        rows.insert_into(names[name])
+    else:
+        names[name] = workspace.name(name)
+        rows.to_table(names[name])
 
 
 def with_shared_inputs_narrowed(workspace: Workspace, tasks: Sequence[StateTask]) -> list[StateTask]:
