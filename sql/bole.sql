@@ -1,5 +1,5 @@
 -- Mass along the bole and in the branches: Jones (2016), models 26, 28 and 29.
--- needs: taxa
+-- needs: taxa, biomass
 
 -- Table 19. _quantity is biomass, oven_dry_carbon or living_carbon.
 CREATE OR REPLACE TABLE _gistools.bole_models AS
@@ -165,7 +165,8 @@ CREATE OR REPLACE MACRO bole_mass(
         {
             '_model': _gistools.bole_model(species, _gistools.bole_set_names(equations), lower(quantity)),
             '_sets': _gistools.bole_set_names(equations), '_known_sets': _gistools.bole_sets(),
-            '_quantity': quantity::VARCHAR, '_slope': slope::DOUBLE, '_d': dbh_cm::DOUBLE, '_h': height_m::DOUBLE,
+            '_quantity': quantity::VARCHAR, '_slope': slope::DOUBLE,
+            '_d': _gistools.possible_dbh_cm(dbh_cm), '_h': _gistools.possible_height_m(height_m),
             '_from': from_m::DOUBLE, '_to': to_m::DOUBLE
         }
     ],
@@ -198,7 +199,7 @@ CREATE OR REPLACE MACRO branch_mass(species, dbh_cm, height_m, crown_base_m) AS 
     [
         {
             '_model': _gistools.branch_model(species), '_h': height_m::DOUBLE, '_base': crown_base_m::DOUBLE,
-            '_d': dbh_cm::DOUBLE
+            '_d': _gistools.possible_dbh_cm(dbh_cm)
         }
     ],
     lambda _tree: _gistools.crown_branches_kg(

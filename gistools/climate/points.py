@@ -11,7 +11,6 @@ from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
 from gistools.quoting import identifier
 from gistools.readers import read_table
-from gistools.readers.prj import with_crs_beside
 from gistools.readers.role_names import LATITUDES, LONGITUDES, STEM_ROLES
 from gistools.readers.roles import Match, check_role_names, chosen, coordinate_pairs, has_role, matches, missing_role
 from gistools.readers.table import Table
@@ -100,7 +99,6 @@ def _sample(
         return bool(geometry_type) or has_role(names, "y", options.column.get("y"))
 
     table = read_table(workspace, points, layer=options.layer, purpose="points", prefer=has_places)
-    table = with_crs_beside(workspace, table, points)
     geometry, crs = _geometry(workspace, table, options)
     found = workspace.db.execute(
         f"SELECT _row, ST_X(_point) AS _x, ST_Y(_point) AS _y "

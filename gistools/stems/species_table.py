@@ -1,11 +1,15 @@
 """A first species table for a file's codes, for the user to correct."""
 
+from dataclasses import replace
 from typing import Any
 
 from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
+from gistools.readers import read_table
 from gistools.readers.options import TableOptions
-from gistools.readers.stems import StemTable, read_stems
+from gistools.readers.role_names import STEM_ROLES
+from gistools.readers.roles import best, has_role, matches
+from gistools.readers.stems import NameUse, StemTable, read_stems
 from gistools.result import Result
 from gistools.taxonomy.match import SPECIES_TABLE, UNRESOLVED, Resolution
 from gistools.taxonomy.options import DraftOptions
@@ -34,9 +38,11 @@ def draft_species_table(stems: Any, **options: Any) -> Result:
     workspace = Workspace("species", machine)
     workspace.record_options(table, draft)
     with plain_errors():
+        table = _with_one_diameter(workspace, stems, table)
         named = read_stems(workspace, stems, table, has_species_table=draft.species_table is not None)
         coded = read_stems(workspace, stems, table, has_species_table=True)
-        resolutions = resolve(workspace, coded.names, draft.species_table, _names_beside_codes(workspace, coded, named))
+        names = [*coded.names, *_names_of_other_rows(workspace, coded)]
+        resolutions = resolve(workspace, names, draft.species_table, _names_beside_codes(workspace, coded, named))
         rows = [_row(found) for found in resolutions if found.name]
         relation = workspace.table_of("species_table", _COLUMNS, rows)
     unresolved = [found for found in resolutions if found.match.how == UNRESOLVED]
@@ -50,6 +56,26 @@ def draft_species_table(stems: Any, **options: Any) -> Result:
     return Result(workspace, [Layer("species_table", relation)], summary)
 
 
+def _with_one_diameter(workspace: Workspace, stems: Any, options: TableOptions) -> TableOptions:
+    """Diameters only order the draft, so where there is a column for each census, the last will do."""
+    if "dbh" in options.column:
+        return options
+    table = read_table(workspace, stems, layer=options.layer, prefer=lambda names, _: has_role(names, "dbh"))
+    candidates = best(matches(table, STEM_ROLES["dbh"]))
+    if len(candidates) < 2:
+        return options
+    name = candidates[-1].column.name
+    workspace.warn(f"The codes are ordered by the basal area in {name}. --column dbh=NAME takes another column.")
+    return replace(options, column={**options.column, "dbh": name})
+
+
+def _names_of_other_rows(workspace: Workspace, stems: StemTable) -> list[NameUse]:
+    """The codes of dead or unmeasured stems alone, which --dead and another census will need."""
+    counted = {use.name for use in stems.names}
+    found = workspace.rows(f"SELECT DISTINCT _species FROM {stems.relation} WHERE _species IS NOT NULL ORDER BY 1")
+    return [NameUse(name, 0, 0.0) for (name,) in found if name not in counted]
+
+
 def _names_beside_codes(workspace: Workspace, coded: StemTable, named: StemTable) -> dict[str, str]:
     """A file with both codes and names is read by its codes once it has a species table. Its names need no guess."""
     if coded.description == named.description:
@@ -58,7 +84,6 @@ def _names_beside_codes(workspace: Workspace, coded: StemTable, named: StemTable
         workspace.rows(f"""
             SELECT _coded._species, min(_named._species)
             FROM {coded.relation} AS _coded INNER JOIN {named.relation} AS _named USING (_row)
-            WHERE _coded._reason IS NULL
             GROUP BY ALL HAVING count(DISTINCT lower(_named._species)) = 1
         """)
     )

@@ -142,3 +142,10 @@ def test_a_fraction_is_adjusted_for_its_place_in_the_stem(bench):
     middle, above_top, at_tip = bench.rows(f"SELECT {at(15, 600)}, {at(31, 600)}, {at(29.9, 0.01)}")[0]
     assert middle == pytest.approx(0.501 - 0.0052 + 0.0033 - 0.001)
     assert (above_top, at_tip) == (None, None)
+
+
+def test_a_size_that_no_tree_has_gives_null(db):
+    query = (
+        "SELECT bole_mass('Douglas-fir', 5000, 30), bole_mass('Douglas-fir', 50, 300), branch_mass(202, 5000, 30, 15)"
+    )
+    assert db.execute(query).fetchone() == (None, None, None)

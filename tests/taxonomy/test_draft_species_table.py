@@ -66,3 +66,10 @@ def test_the_stems_are_never_overwritten(cli, stems):
     before = stems.read_text()
     assert cli("species", stems, "-o", stems, "--overwrite").code == 2
     assert stems.read_text() == before
+
+
+def test_the_draft_has_the_codes_of_every_census():
+    stems = pd.DataFrame({"sp": ["ACRU", "QURU", "TSCA"], "dbh04": [30, 10, 20], "dbh18": [None, 12, 22]})
+    with pytest.warns(gistools.DataWarning, match="ordered by the basal area in dbh18"):
+        draft = gistools.draft_species_table(stems).species_table
+    assert draft[["code", "n_stems"]].to_numpy().tolist() == [["TSCA", 1], ["QURU", 1], ["ACRU", 0]]

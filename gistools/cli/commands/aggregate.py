@@ -39,6 +39,7 @@ def command(
 
 def _describe(result: "Result") -> Iterator[str]:
     summary = result.summary
-    yield f"{summary['n_trees']:,} trees in {summary['n_polygons']:,} polygons of {summary['area_ha']:,.6g} ha in all"
+    polygons = f"{summary['n_polygons']:,} polygon{'s' * (summary['n_polygons'] != 1)}"
+    yield f"{summary['n_trees']:,} trees in {polygons} of {summary['area_ha']:,.6g} ha in all"
     labels = {"woody_t": "Woody biomass", "c_species_t": "Carbon", "co2e_t": "CO2e", "c_total_t": "Carbon, whole trees"}
     yield from aligned([label, f"{summary[key]:,.3f} t"] for key, label in labels.items() if key in summary)
