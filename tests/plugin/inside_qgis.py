@@ -108,6 +108,7 @@ def press_run(dialog):
     """In the background, as a user's run is."""
     ended = []
     dialog.algorithmFinished.connect(lambda *_: ended.append(True))
+    dialog.show()  # a hidden one deletes itself when its run ends
     dialog.runAlgorithm()
     wait_until(lambda: ended)
     return dialog.results()

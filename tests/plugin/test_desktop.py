@@ -208,11 +208,10 @@ def test_every_dialog_opens_with_nothing_set_but_the_engines_defaults(qgis, smal
         from gistools.tools import TOOLS
 
         layer, commands = q.add(path), {}
+        also = {"sql": {"QUERY": "SELECT 1"}, "inventory": {"INPUT": path}, "sampleclimate": {"MAT_TEXT": "8"}}
         for tool in TOOLS:
             needed = {parameter.id: layer for parameter in tool.parameters[:3] if parameter.required}
-            needed |= {"sql": {"QUERY": "SELECT 1"}, "inventory": {"INPUT": path}, "aggregate": {"POLYGONS": path}}.get(
-                tool.name, {}
-            )
+            needed |= also.get(tool.name, {})
             needed.pop("OUTPUT", None)
             dialog = q.processing.createAlgorithmDialog(f"gistools:{tool.name}", needed)
             arguments = q.command_of(tool.name, **dialog.createProcessingParameters())
@@ -224,9 +223,10 @@ def test_every_dialog_opens_with_nothing_set_but_the_engines_defaults(qgis, smal
     assert qgis(open_all, small) == {
         **dict.fromkeys(["stemcarbon", "attachcarbon", "compare"], f"{defaults} {fields}"),
         **dict.fromkeys(["species", "fit"], fields),
-        **dict.fromkeys(["aggregate", "sampleclimate", "fractions", "report", "sql"], ""),
+        **dict.fromkeys(["aggregate", "fractions", "report", "sql"], ""),
         "change": f"--level=species {defaults}",
         "inventory": "--factors=fitted --baseline=jenkins",
+        "sampleclimate": "--mat=8",
         "fitbole": "--segments-from=bark",
     }
 
