@@ -11,6 +11,7 @@ from gistools.result import Result
 from gistools.stems.census import Census, place_census, read_census
 from gistools.stems.dead import DEAD_COLUMNS, DEAD_SUMS, weigh_dead
 from gistools.stems.fallbacks import Fallbacks
+from gistools.stems.memory import limit_memory
 from gistools.stems.options import STEM_MAP_OPTIONS, CarbonOptions, ExtraOptions
 from gistools.stems.recipe import Recipe, prepare_recipe, warn_of_unused
 from gistools.stems.sections import HARVEST_COLUMNS, sections_layer, with_harvest
@@ -38,6 +39,8 @@ def stem_carbon(stems: Any, **options: Any) -> Result:
     carbon, extras, machine = CarbonOptions.pick(options), ExtraOptions.pick(options), MachineOptions.pick(options)
     cluster = ClusterOptions.pick(options)
     workspace = Workspace("stems", machine)
+    if machine.memory is None:
+        limit_memory(workspace)
     workspace.record_options(carbon, extras, machine, cluster)
     recipe = prepare_recipe(workspace, carbon)
     warn_of_unused(workspace, recipe)

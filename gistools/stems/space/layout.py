@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from gistools.layer import Layer
 from gistools.quoting import identifier, literal
+from gistools.stems.memory import passes_needed
 from gistools.stems.space.design import Design
 from gistools.stems.space.frame import Frame
 from gistools.stems.space.grid import Grid
 from gistools.stems.space.plot_list import PlotList
 from gistools.stems.space.plots import Affine, Box, Plot, constants, store
-from gistools.stems.space.sums import sum_by
+from gistools.stems.space.sums import SUMS, sum_by
 from gistools.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -142,7 +143,7 @@ class Layout:
         return f"CASE {' '.join(f'WHEN {test} THEN {literal(reason)}' for reason, test in reasons.items())} END"
 
     def sum_trees(self, trees: str, extra: Mapping[str, str] | None = None) -> str:
-        """One pass into a table of additive sums by `_plot _subplot_id _hectare_id _is_mapped`."""
+        """A table of additive sums by `_plot _subplot_id _hectare_id _is_mapped`."""
         subplots, hectares = self.subplots, self.hectares
         keys = {"_plot": "_plot"} if self.has_several_plots else {}
         derived = {"_plot": f"{literal(self.listed.plots[0].name)}::VARCHAR"}
@@ -157,10 +158,22 @@ class Layout:
             derived["_hectare_id"] = "_holder"
         elif hectares:
             keys["_hectare_id"] = "_hectare_id"
-        sums = sum_by(self.workspace, trees, keys, extra or {}, weight="_trees_ha" if self.design.trees_ha else None)
-        sums = self.workspace.stacked(sums)
+        sums = self._summed(trees, keys, extra or {})
         added = "".join(f"{sql} AS {name}, " for name, sql in derived.items() if name not in keys)
         return self.workspace.table("sums", f"SELECT {added}_sums.* FROM {sums} AS _sums {holders}")
+
+    def _summed(self, trees: str, keys: Mapping[str, str], extra: Mapping[str, str]) -> str:
+        """For a FROM clause. A grid too large for the memory takes several passes, each for some of its cells."""
+        workspace, weight = self.workspace, "_trees_ha" if self.design.trees_ha else None
+        n_passes = 1
+        if isinstance(self.subplots, Grid) and not workspace.cluster:
+            n_cells = min(sum(self.subplots.cells_needed().values()), self.stems.table.n_rows)
+            n_passes = passes_needed(workspace, n_cells, len(SUMS) + len(extra))
+        if n_passes == 1:
+            return workspace.stacked(sum_by(workspace, trees, keys, extra, weight))
+        shares = (f"(FROM {trees}) WHERE coalesce(_subplot_id, 0) % {n_passes} = {n}" for n in range(n_passes))
+        tables = [workspace.table("share", sum_by(workspace, share, keys, extra, weight)) for share in shares]
+        return f"({' UNION ALL '.join(f'FROM {table}' for table in tables)})"
 
     def layers(self, sums: str) -> list[Layer]:
         from gistools.stems.space.layers import layers
