@@ -209,6 +209,7 @@ def test_every_dialog_opens_with_nothing_set_but_the_engines_defaults(qgis, smal
 
         layer, commands = q.add(path), {}
         also = {"sql": {"QUERY": "SELECT 1"}, "inventory": {"INPUT": path}, "sampleclimate": {"MAT_TEXT": "8"}}
+        also["aggregate"] = {"POLYGONS": path}
         for tool in TOOLS:
             needed = {parameter.id: layer for parameter in tool.parameters[:3] if parameter.required}
             needed |= also.get(tool.name, {})
