@@ -37,6 +37,7 @@ def run_demo(folder: str | PathLike[str], *, overwrite: bool = False) -> dict[st
     inventory = inventory_carbon(samples / "simulated_fiadb", mat=samples / "simulated_mat.tif")
     results = dict(zip(_OUTPUTS, (stem_map, inventory), strict=True))
     for name, result in results.items():
+        result._workspace.record("note", "Simulated data: nothing here was measured.")
         result.to_file(folder / name, overwrite=overwrite)
     write_report(stem_map, folder / REPORT, overwrite=overwrite)
     return results

@@ -184,7 +184,7 @@ def _label_rows(axes: Axes, labels: Sequence[str], x_label: str) -> None:
         axes.get_title("left"),
         (0, 1),
         (0, 6),
-        (lambda renderer: axes.yaxis.get_tightbbox(renderer), "axes fraction"),  # type: ignore[arg-type]
+        (lambda renderer: axes.yaxis.get_tightbbox(renderer), "axes fraction"),  # type: ignore[arg-type, return-value]
         "offset points",
         fontweight="bold",
         fontsize=9.5,

@@ -89,7 +89,7 @@ def as_png(panel: Panel) -> tuple[bytes, int, int]:
     image = Image.frombytes("RGBA", size, pixels).convert("RGB")
     file = io.BytesIO()
     image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
-    return file.getvalue(), *size
+    return file.getvalue(), image.width, image.height
 
 
 def save(panels: Sequence[Panel], folder: Path, name: str) -> None:

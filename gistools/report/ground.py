@@ -14,7 +14,7 @@ from gistools.report.source import Source
 _MOST_SHAPES = 4000
 _MOST_PLOTS = 16
 # A layer with more shapes is averaged in squares: so many along its longer side.
-_SQUARES_ACROSS = 48
+_SQUARES_ACROSS = 30
 # Plots that fill less of their common bounding box would be specks on a true map.
 _LEAST_FILL = 0.1
 

@@ -49,6 +49,7 @@ def render(page: Page, source: Source) -> str:
         sections=_filled(page.sections),
         appendices=_filled(page.appendices),
         subject=" to ".join(name for purpose, name, checksum in inputs if checksum and purpose in _SUBJECTS),
+        note=record.get("note"),
         warnings=warnings[:_MOST_WARNINGS],
         n_more_warnings=len(warnings[_MOST_WARNINGS:]),
         citations=sorted({tidy(value) for key, value in record.items() if key.startswith("citation.")}),

@@ -169,7 +169,7 @@ class _Map:
     def _legend(self, axes: Axes, marks: Collection) -> None:
         key = self._key
         bar = axes.figure.colorbar(marks, ax=axes, location="bottom", aspect=32, pad=0.03, extend=self._extend)
-        bar.outline.set_linewidth(0.3)  # type: ignore[operator]
+        bar.outline.set_linewidth(0.3)
         number_ticks(bar.ax.xaxis)
         bar.locator = MaxNLocator(6, steps=[1, 2, 5, 10], symmetric=bool(key.above))
         bar.set_label(textwrap.fill(key.label, 52))

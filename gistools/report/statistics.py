@@ -67,7 +67,8 @@ class LeastSquares:
         complete = f"FROM ({query}) WHERE COLUMNS(*) IS NOT NULL"
         for batch in source.workspace.db.execute(complete).to_arrow_reader(_BATCH_ROWS):
             rows = np.column_stack([column.to_numpy() for column in batch.columns])
-            self.n, triangle = self.n + len(rows), np.linalg.qr(np.vstack([triangle, rows]), mode="r")
+            self.n += len(rows)
+            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, rows]), mode="r"))
         self._columns = dict(zip(names, triangle.T, strict=True))
         self.terms = [INTERCEPT]
         for name in terms if self.n else ():

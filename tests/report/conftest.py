@@ -69,17 +69,21 @@ def samples():
 
 @pytest.fixture(scope="session")
 def stems():
-    """A simulated stand on 300 by 310 m."""
+    """A simulated stand on 300 by 310 m, whose first subplot has no tree."""
     random, n = np.random.default_rng(6), 1500
     names = ["Acer saccharum", "Tsuga canadensis", "Liriodendron tulipifera", "Pinus strobus", "Quercus rubra"]
-    return pd.DataFrame(
-        {
-            "id": range(n),
-            "species": random.choice(names, n),
-            "dbh_cm": np.round(1 + random.gamma(1.5, 12, n), 1),
-            "x": 300 * random.random(n),
-            "y": 310 * random.random(n),
-        }
+    return (
+        pd.DataFrame(
+            {
+                "id": range(n),
+                "species": random.choice(names, n),
+                "dbh_cm": np.round(1 + random.gamma(1.5, 12, n), 1),
+                "x": 300 * random.random(n),
+                "y": 310 * random.random(n),
+            }
+        )
+        .query("x > 20 or y > 20", engine="python")
+        .reset_index(drop=True)
     )
 
 

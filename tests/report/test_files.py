@@ -1,7 +1,9 @@
 """The command, its files, and what a notebook shows."""
 
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -13,11 +15,18 @@ from gistools.errors import OptionError, OutputError
 STEMS = "species,dbh_cm\nsugar maple,30\nwhite spruce,20\n"
 
 
+@pytest.fixture(scope="module")
+def finished_run(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("run"))
+        Path("species.csv").write_text(STEMS)
+        gistools.stem_carbon("species.csv").to_file("carbon")
+        return Path.cwd()
+
+
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "species.csv").write_text(STEMS)
-    gistools.stem_carbon("species.csv").to_file("carbon")
+def folder(finished_run, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(finished_run, tmp_path, dirs_exist_ok=True))
     return tmp_path
 
 
@@ -102,6 +111,20 @@ def test_a_notebook_shows_the_summary_and_a_map(stem_map):
     assert (cells.norm(0), red > blue, low_blue > low_red) == (0.5, True, True)
     with pytest.raises(OptionError, match="no column of numbers height"):
         stem_map.plot("height")
+
+
+def test_a_dollar_in_a_name_is_no_mathematics():
+    from gistools.report.charts import bars
+    from gistools.report.drawing import as_png
+
+    # As mathematics, this would not parse.
+    name = "Acer $x_{$"
+    assert as_png(bars(name, [name], {name: [1], "other": [2]}, "t"))[0].startswith(b"\x89PNG")
+
+
+def test_the_demo_writes_a_report(tmp_path, undrawn, read_page):
+    gistools.run_demo(tmp_path)
+    assert "lakeside_stems.csv. Simulated data" in read_page(tmp_path / "lakeside.html").text
 
 
 def test_the_flag_costs_no_import():

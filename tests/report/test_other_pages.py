@@ -35,7 +35,9 @@ def test_an_inventory(run, samples):
 
 
 def test_an_inventory_without_temperatures(samples, tmp_path, read_page):
-    gistools.inventory_carbon(samples / "simulated_fiadb", factors="published", report=tmp_path / "page.html")
+    result = gistools.inventory_carbon(samples / "simulated_fiadb", factors="published", report=tmp_path / "page.html")
+    [_, dots] = result.plot("change_pct", layer="inventory_plots").axes[0].collections
+    assert len(dots.get_offsets()) == result.summary["n_conditions"]
     text = read_page(tmp_path / "page.html").text
     assert "Left out: the change against temperature. The run had no temperatures" in text
     assert "those that Russell et al. published" in text
@@ -49,7 +51,13 @@ def test_a_comparison(report, stems):
         f"Over the 8 choices, carbon with foliage and roots runs from {totals.min():.1f} to {totals.max():.1f} t"
         in page.text
     )
-    assert titles(page)[:4] == ["jenkins2003", "jenkins2003", "roots li2003", "jenkins2003, roots li2003"]
+    maps = [title for title, alt in zip(titles(page), page.alts, strict=True) if "Map of" in alt]
+    assert maps == [
+        "jenkins2003",
+        *["jenkins2003", "roots li2003", "jenkins2003, roots li2003"] * 2,
+        "fractions glowcad-tissues",
+        "jenkins2003, fractions glowcad-tissues",
+    ]
     assert len(page.tables.comparison) == len(result.comparison)
     by_fractions = page.tables.living_carbon.groupby("fractions").carbon_t.sum()
     expected = result.alternatives.set_index("alternative").c_species_t["fractions glowcad-tissues"]
@@ -87,7 +95,9 @@ def test_bole_models(run, samples):
 
 
 def test_laboratory_fractions(run, tmp_path):
-    (tmp_path / "sheet.csv").write_text("species,tissue,measured_carbon,method\nwhite fir,bark,0.52,oven-dry\n")
+    (tmp_path / "sheet.csv").write_text(
+        "species,tissue,measured_carbon,remaining_mass_mg,oven_dry_mass_mg\nwhite fir,bark,0.52,9,9\n"
+    )
     _, page = run("fractions", tmp_path / "sheet.csv")
     assert "it is 0.520 (Abies concolor, bark)" in page.text
     assert "Left out: the comparison of methods" in page.text

@@ -67,6 +67,14 @@ def test_a_prism_cruise_answers_per_hectare(report, stems):
     assert (row.estimate, row.low) == approx((summary["mean_c_species_t_ha"], summary["mean_c_species_low_t_ha"]))
 
 
+def test_a_stand_of_dead_trees(report):
+    result = gistools.stem_carbon(MAPLES.assign(status="dead"), dead=True, uncertainty=True, extent=(0, 0, 40, 20))
+    assert report(result).tables.summary["answer"] == (
+        f"There are no live trees. Counted apart are {result.summary['c_dead_t']:.4f} t of carbon in 2 standing dead "
+        "trees."
+    )
+
+
 def test_living_carbon_and_logs(report):
     fir = pd.DataFrame({"species": ["Douglas-fir"], "dbh_cm": [50], "height_m": [30]})
     result = gistools.stem_carbon(fir, equations="jones2016", fractions="jones2016-living", sections="0.3,5.3,10.3")

@@ -149,6 +149,7 @@ def _flags(source: Source) -> Iterator[Block]:
             "c_net_t": summary[f"c_{flag}_t"],
         }
         for flag, (name, fate) in _FLAGS.items()
+        if f"n_{flag}" in summary
     ]
     columns = [Column("name", "The stem"), Column("counted_as", "Counts as"), Column("n_stems", "Stems")]
     yield Table("flags", "A stem can have several flags.", rows, [*columns, Column("c_net_t", "Net (t C)", "+")])

@@ -50,7 +50,7 @@ def in_brief(summary: Mapping[str, Any], *, is_sum_shown: bool) -> list[str]:
 def model_error(source: Source) -> Iterator[Block]:
     summary, names = source.totals, level_names(source)
     if not (se_t := summary.get("c_species_se_t")):
-        raise Unavailable("the run was made without --uncertainty")
+        raise Unavailable("the run was made without --uncertainty" if se_t is None else "there are no live trees")
     terms: list[Row] = [
         {"term": key, "name": name, "se_t": term_t, "variance_pct": 100 * (term_t / se_t) ** 2, "meaning": meaning}
         for key, (name, meaning, _) in _TERMS.items()

@@ -105,7 +105,7 @@ def _judgement(source: Source) -> Iterator[Block]:
         sets = list(dict.fromkeys(name for name, _ in biases))
         models = [model for model in _MODELS if any(key[1] == model for key in biases)]
         series = {_MODELS[model]: [biases.get((name, model)) for name in sets] for model in models}
-        panels.append(bars(sentence_case(_PARTS.get(part, part)), list(map(_set_name, sets)), series, "Bias (%)"))
+        panels.append(bars(sentence_case(_PARTS.get(part, str(part))), list(map(_set_name, sets)), series, "Bias (%)"))
     yield Figure("bias", "Bias on the felled trees. A set that needs heights has no bar for diameter alone.", panels)
     columns = [
         Column("equations", "Equations", _set_name),

@@ -11,6 +11,7 @@ from gistools.report.content import (
     LeftOut,
     Opening,
     Page,
+    Panel,
     Row,
     Section,
     Table,
@@ -88,7 +89,8 @@ def _answer(source: Source) -> Opening:
 
 def _area_maps(source: Source, name: str, caption: str, column: str, key: Key) -> Figure:
     """Each kind of area that has several members, and the plots."""
-    panels, notes = [], []
+    panels: list[Panel] = []
+    notes = []
     for layer in (*(layer for layer in _AREAS if source.has(layer, "geom")), "inventory_plots"):
         is_plots = layer == "inventory_plots"
         if source.has(layer) and source.workspace.value(f"SELECT count(geom) > 1 FROM {source.layer(layer)}"):

@@ -6,12 +6,13 @@ from functools import partial
 from gistools.report.charts import COLOURS, points, scatter
 from gistools.report.content import Block, Figure, LeftOut, Panel, Unavailable
 from gistools.report.pages.assumptions import in_a_sentence, level_names
-from gistools.report.source import Source
+from gistools.report.source import MOST_POINTS, Source
 from gistools.report.wording import counted, sentence_case
 from gistools.stems.options import LEVELS
 
 OTHERS = LEVELS[1:]
 _COMPLETE = "coverage > 1 - 1e-9"
+_MOST_DRAWN = {"tree": MOST_POINTS, "subplot": 700, "hectare": 100}
 _DIVISIONS = (("Angiosperms", COLOURS[1]), ("Gymnosperms", COLOURS[0]))
 
 
@@ -79,7 +80,7 @@ def against_predictors(source: Source, scale: Scale) -> list[Block]:
         return []
     is_tree, names = scale.name == "tree", level_names(source)
     titles = {f"diff_{level}": f"Species minus {in_a_sentence(names[level])}" for level in OTHERS}
-    rows = source.sample(f"FROM {scale.rows}", "id", "dbh * dbh" if is_tree else "1")
+    rows = source.sample(f"FROM {scale.rows}", "id", "dbh * dbh" if is_tree else "1")[: _MOST_DRAWN[scale.name]]
     sampled = (
         f" Drawn are {len(rows):,} of the {scale.n:,}{', the larger by preference' * is_tree}; the models use all."
     )

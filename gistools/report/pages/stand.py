@@ -97,7 +97,7 @@ def composition(source: Source) -> Iterator[Block]:
         f"SELECT *, 100 * carbon_share AS carbon_pct, c_species_kg / 1e3 AS c_species_t FROM {source.layer('species')} "
         "ORDER BY c_species_kg DESC, name"
     )
-    if source.has("stand_table"):
+    if source.has("stand_table") and rows:
         yield Figure("composition", "Where the measured trees' woody carbon lies.", list(_shares(source)))
     is_renamed = any(row["name"] != row["scientific_name"] for row in rows)
     columns = [

@@ -59,6 +59,12 @@ def _stocks(summary: Mapping[str, Any]) -> tuple[dict[str, float], str]:
 def _answer(source: Source) -> Opening:
     summary, names = source.summary, level_names(source)
     total_t, per_ha, trees = summary["c_species_t"], summary["c_species_t_ha"], counted(summary["n_trees"], "live tree")
+    dead = []
+    if summary.get("n_dead"):
+        dead_trees = counted(summary["n_dead"], "standing dead tree")
+        dead.append(f"Counted apart are {amount(summary['c_dead_t'])} t of carbon in {dead_trees}.")
+    if not summary["n_trees"]:
+        return Opening(["There are no live trees.", *dead])
     stocks, unit = _stocks(summary)
     co2e = summary["co2e_t"] * stocks["species"] / total_t if total_t else 0.0
     plots = f" in {summary['n_plots']:,} plots" if summary["n_plots"] > 1 else ""
@@ -89,7 +95,7 @@ def _answer(source: Source) -> Opening:
     numbers["Range of assumptions"] = (f"{amount(stocks[low])} to {amount(stocks[high])}", numbers["Woody carbon"][1])
     if summary.get("stratified_c_species_t") is not None:
         numbers["Total of the strata"] = (amount(summary["stratified_c_species_t"]), "t C")
-    return Opening([*sentences, *errors.in_brief(summary, is_sum_shown=unit == "t")], numbers)
+    return Opening([*sentences, *errors.in_brief(summary, is_sum_shown=unit == "t"), *dead], numbers)
 
 
 @analysis("the map of carbon")

@@ -140,12 +140,12 @@ class Study:
             ]
 
         stocks, differences = described("carbon", "c_", LEVELS), described("difference", "diff_", OTHERS)
-        for rows, heading, caption, form in [
-            (stocks, "Fraction", "Woody carbon at each scale.", amount),
-            (differences, "Species minus", "The differences at each scale.", partial(amount, digits=3)),
+        for rows, heading, caption, digits in [
+            (stocks, "Fraction", "Woody carbon at each scale.", 4),
+            (differences, "Species minus", "The differences at each scale.", 3),
         ]:
             columns = [Column("level", heading, self._names.__getitem__)]
-            columns += [Column(key, words, form) for key, words in _MOMENTS.items()]
+            columns += [Column(key, words, partial(amount, digits=digits)) for key, words in _MOMENTS.items()]
             notes = " Percentages are quantiles, SD the standard deviation and IQR the interquartile range."
             yield Table("distributions", caption + notes * (rows is stocks), rows, columns, self._heading)
         panels = [
@@ -156,6 +156,7 @@ class Study:
                 0,
             )
             for name, scale in self._scales.items()
+            if scale.n > 1
         ]
         yield Figure("difference_ranges", "The mean difference, and the range that holds 90% of the values.", panels)
 
