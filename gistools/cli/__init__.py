@@ -1,7 +1,6 @@
 """The command line. Each module of `commands/` is one command, named after it, with a function `command`."""
 
 import pkgutil
-import signal
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -11,6 +10,7 @@ import typer
 from gistools import __version__
 from gistools.cli import commands
 from gistools.cli.messages import reporting
+from gistools.cli.stopping import stoppable
 from gistools.errors import GistoolsError
 
 BAD_INPUT = 2
@@ -59,10 +59,8 @@ def main(arguments: list[str] | None = None) -> None:
     named = [name for name in names if arguments[:1] == [name]]
     # Rich groups a command's many options into panels, but loading it would double the time of a bare --help.
     wants_panels = bool(named) and (len(arguments) == 1 or "--help" in arguments or "-h" in arguments)
-    # Leave by an exception, so that scratch files and half-written outputs are removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        with reporting():
+        with stoppable(), reporting():
             build_app(named or names, rich_help=wants_panels)(arguments, prog_name="gistools")
     except GistoolsError as error:
         print(f"error: {error}", file=sys.stderr)
