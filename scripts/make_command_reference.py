@@ -10,8 +10,8 @@ from gistools.cli import build_app, command_names
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "commands.md"
 _HEAD = """# Commands
 
-This page is made from `gistools COMMAND --help`. A command prints a summary, and warnings go to standard error. Bad input exits
-with 2. An option that several commands share is described once, under the first that has it.
+This page is made from `gistools COMMAND --help`. A command prints a summary, and warnings go to standard error.
+Bad input exits with 2. An option that several commands share is described once, under the first that has it.
 """
 
 

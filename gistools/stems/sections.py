@@ -47,6 +47,7 @@ def sections_layer(census: Census, weighing: Weighing, cuts_m: Sequence[float]) 
         """
         for name in ("oven_dry", "living")
     )
+    crs = census.layout.crs if census.layout else None
     has_points = bool(census.layout and census.layout.has_geometry)
     query = f"""
         SELECT _row AS input_row, _id AS tree_id, scientific_name, dbh_cm, height_m, section, from_m, to_m,
@@ -62,4 +63,4 @@ def sections_layer(census: Census, weighing: Weighing, cuts_m: Sequence[float]) 
         ) {joins}
         ORDER BY _row, section
     """
-    return Layer("sections", lambda: census.workspace.view("sections", query), census.layout and census.layout.crs)
+    return Layer("sections", lambda: census.workspace.view("sections", query), crs)

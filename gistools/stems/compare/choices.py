@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 from gistools.errors import OptionError
 from gistools.stems.options import CarbonOptions, CompareOptions
@@ -47,7 +48,7 @@ def list_choices(workspace: Workspace, carbon: CarbonOptions, compare: CompareOp
     against = {"equations": compare.against, "roots": compare.against_roots, "fractions": compare.against_fractions}
     if not any(against.values()):
         raise OptionError("There is nothing to compare. Give --against, --against-roots or --against-fractions.")
-    combinations = [
+    combinations: list[dict[str, Any]] = [
         {kind: sets for kind, sets in zip(against, picked, strict=True) if sets}
         for picked in product(*((None, *(alternatives or ())) for alternatives in against.values()))
     ]
