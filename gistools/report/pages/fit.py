@@ -105,7 +105,7 @@ def _judgement(source: Source) -> Iterator[Block]:
         sets = list(dict.fromkeys(name for name, _ in biases))
         models = [model for model in _MODELS if any(key[1] == model for key in biases)]
         series = {_MODELS[model]: [biases.get((name, model)) for name in sets] for model in models}
-        panels.append(bars(sentence_case(_PARTS.get(part, str(part))), list(map(_set_name, sets)), series, "Bias (%)"))
+        panels.append(bars(sentence_case(_PARTS.get(part, part)), list(map(_set_name, sets)), series, "Bias (%)"))
     yield Figure("bias", "Bias on the felled trees. A set that needs heights has no bar for diameter alone.", panels)
     columns = [
         Column("equations", "Equations", _set_name),
@@ -119,7 +119,8 @@ def _judgement(source: Source) -> Iterator[Block]:
     ]
 
     def heading(row: Row) -> str:
-        return f"{sentence_case(_PARTS.get(row['component'], row['component']))}, on {_MODELS[row['model']].lower()}"
+        part: str = row["component"]
+        return f"{sentence_case(_PARTS.get(part, part))}, on {_MODELS[row['model']].lower()}"
 
     rows = [*shown, *(row for row in everything if row not in shown)]
     yield Table("judgement", "Bias and error over all species.", rows, columns, heading, len(shown))
