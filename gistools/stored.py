@@ -26,6 +26,10 @@ from gistools.writers.duckdb_file import crs_of_type
 _SQL_TYPES = {"boolean": "BOOLEAN", "integer": "BIGINT", "real": "DOUBLE", "date": "DATE", "datetime": "TIMESTAMP"}
 
 
+class NoRunRecordError(InputError):
+    """The file opens, but lacks the layer `run`."""
+
+
 def open_result(path: str | PathLike[str]) -> Result:
     """A .gpkg, .duckdb, .xlsx or GeoParquet folder that gistools wrote, as the Result that it was written from."""
     file = Path(path).expanduser().absolute()
@@ -33,7 +37,7 @@ def open_result(path: str | PathLike[str]) -> Result:
         raise InputError(f"There is no {path}. Give the output of an earlier gistools run.")
     workspace = Workspace("open")
     try:
-        layers = {layer.name: layer for layer in _lister(file)(workspace, file)}
+        layers = {layer.name: layer for layer in layer_lister(file)(workspace, file)}
         record = _run_record(workspace, layers, path)
         summary = workspace.records(f"FROM {layers['summary'].relation}") if "summary" in layers else []
     except (duckdb.Error, sqlite3.Error, zipfile.BadZipFile, OSError) as error:
@@ -51,7 +55,7 @@ def open_result(path: str | PathLike[str]) -> Result:
     return Result(workspace, layers.values(), summary[0] if summary else {})
 
 
-def _lister(file: Path) -> Callable[[Workspace, Path], list[Layer]]:
+def layer_lister(file: Path) -> Callable[[Workspace, Path], list[Layer]]:
     listers = {".gpkg": _geopackage_layers, ".duckdb": _database_layers, ".xlsx": _workbook_layers}
     return _folder_layers if file.is_dir() else listers.get(file.suffix.lower(), lambda *_: [])
 
@@ -63,7 +67,7 @@ def _run_record(workspace: Workspace, layers: dict[str, Layer], path: str | Path
             workspace.rows(f"SELECT key::VARCHAR, coalesce(value::VARCHAR, '') FROM {layers['run'].relation}")
         )
     if record.get("product") != PRODUCT or not record.get("format_version", "").isdigit():
-        raise InputError(
+        raise NoRunRecordError(
             f"{path} is not a gistools result: it has no run record. Give a .gpkg, .duckdb, .xlsx or GeoParquet folder "
             "that gistools wrote; with --write, the layers must include run and summary."
         )

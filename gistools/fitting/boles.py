@@ -15,6 +15,7 @@ from gistools.fitting.taper import NotFitted, fit_taper
 from gistools.layer import Layer
 from gistools.options import flag, takes_options
 from gistools.quoting import literal
+from gistools.report import takes_report
 from gistools.result import Result
 from gistools.stems.options import CarbonOptions
 from gistools.stems.parameter_files import BOLE_QUANTITIES
@@ -42,6 +43,7 @@ _PLAUSIBLE_KG_M3 = (35, 600)
 
 
 @takes_options(CoreOptions, SpeciesOptions)
+@takes_report
 def fit_bole(cores: Any, **options: Any) -> Result:
     """Fit the mass along the bole, by species, to a table of core segments: a path or a DataFrame.
 

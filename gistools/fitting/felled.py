@@ -16,6 +16,7 @@ from gistools.fitting.tables import layer_of
 from gistools.layer import Layer
 from gistools.options import takes_options
 from gistools.quoting import literal
+from gistools.report import takes_report
 from gistools.result import Result
 from gistools.taxonomy.options import SpeciesOptions
 from gistools.workspace import Workspace, plain_errors
@@ -36,6 +37,7 @@ _PLAUSIBLE_BIAS_PCT = (-40, 150)
 
 
 @takes_options(HarvestOptions, SpeciesOptions, FitOptions)
+@takes_report
 def fit_equations(felled: Any, **options: Any) -> Result:
     """Fit kg = a D^b [H^c] for each species and component of a table of felled trees: a path or a DataFrame.
 

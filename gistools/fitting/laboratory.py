@@ -12,6 +12,7 @@ from gistools.fitting.mixed_model import MethodModel, fit_methods
 from gistools.fitting.options import LaboratoryOptions
 from gistools.fitting.tables import layer_of
 from gistools.options import takes_options
+from gistools.report import takes_report
 from gistools.result import Result
 from gistools.taxonomy.options import SpeciesOptions
 from gistools.workspace import Workspace, plain_errors
@@ -34,6 +35,7 @@ _STEM_TISSUES = ("stem", "wood", "heartwood", "sapwood")
 
 
 @takes_options(LaboratoryOptions, SpeciesOptions)
+@takes_report
 def lab_fractions(sheet: Any, **options: Any) -> Result:
     """Carbon fractions by species and tissue from a laboratory sheet: a path or a DataFrame.
 

@@ -10,7 +10,7 @@ from typing import Any
 from gistools.errors import InputError
 from gistools.report.content import Row, Unavailable
 from gistools.result import Result
-from gistools.stored import _lister, open_result
+from gistools.stored import NoRunRecordError, layer_lister, open_result
 from gistools.workspace import Workspace
 
 # More points than this make a figure heavier, and no clearer.
@@ -135,8 +135,8 @@ def open_source(result: Result | str | PathLike[str]) -> Source:
         raise InputError(f"A report is made from a result or the path of one, not from a {type(result).__name__}.")
     try:
         return Source(open_result(result))
-    except InputError as refusal:
-        if "no run record" in str(refusal) and (source := _without_record(Path(result).expanduser().absolute())):
+    except NoRunRecordError:
+        if source := _without_record(Path(result).expanduser().absolute()):
             return source
         raise
 
@@ -144,7 +144,7 @@ def open_source(result: Result | str | PathLike[str]) -> Source:
 def _without_record(file: Path) -> Source | None:
     """--write may have left out the record of the run. The layers' columns still tell which command made them."""
     workspace = Workspace("open")
-    layers = _lister(file)(workspace, file)
+    layers = layer_lister(file)(workspace, file)
     summary = [
         row for layer in layers if layer.name == "summary" for row in workspace.records(f"FROM {layer.relation}")
     ]

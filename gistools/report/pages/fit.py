@@ -120,7 +120,7 @@ def _judgement(source: Source) -> Iterator[Block]:
 
     def heading(row: Row) -> str:
         part: str = row["component"]
-        return f"{sentence_case(_PARTS.get(part, part))}, on {_MODELS[row['model']].lower()}"
+        return f"{sentence_case(_PARTS.get(part) or part)}, on {_MODELS[row['model']].lower()}"
 
     rows = [*shown, *(row for row in everything if row not in shown)]
     yield Table("judgement", "Bias and error over all species.", rows, columns, heading, len(shown))

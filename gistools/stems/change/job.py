@@ -5,6 +5,7 @@ from typing import Any
 from gistools.errors import AssumptionWarning
 from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
+from gistools.report import takes_report
 from gistools.result import Result
 from gistools.stems.census import Census, describe_reasons, no_trees
 from gistools.stems.change.fates import fate_table
@@ -32,6 +33,7 @@ _SHARES = {
 
 
 @takes_options(ChangeOptions, *STEM_MAP_OPTIONS)
+@takes_report
 @plain_errors()
 def carbon_change(before: Any, after: Any, **options: Any) -> Result:
     """Growth, recruitment and loss of woody carbon between two censuses, matched by stem id.

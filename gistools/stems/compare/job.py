@@ -5,6 +5,7 @@ from typing import Any
 
 from gistools.layer import Layer
 from gistools.options import MachineOptions, takes_options
+from gistools.report import takes_report
 from gistools.result import Result
 from gistools.stems.census import Census, place_census, read_census
 from gistools.stems.compare.choices import QUANTITIES, Choice, list_choices
@@ -19,6 +20,7 @@ from gistools.workspace import Workspace, plain_errors
 
 
 @takes_options(CompareOptions, *STEM_MAP_OPTIONS)
+@takes_report
 @plain_errors()
 def compare_carbon(stems: Any, **options: Any) -> Result:
     """The same trees under a reference and its alternatives. A change is the alternative minus the reference.
