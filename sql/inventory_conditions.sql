@@ -55,7 +55,7 @@ CREATE OR REPLACE MACRO _gistools.fia_forest(_plots_table, _strata_table, _cond_
                     error(
                         format('COND has condition {} of plot {} twice. Load each state once.', _condid, _plots._plot)
                     )
-            WHEN count(*) FILTER (_cond_status = 1) OVER (PARTITION BY _evalid) = 0
+            WHEN bool_or(_cond_status = 1) OVER (PARTITION BY _evalid) IS NOT TRUE
                 THEN error(format('COND has no forested condition on the plots of evaluation {}.', _evalid))
             WHEN _cond_status = 1 AND NOT coalesce(_share >= 0, FALSE)
                 THEN

@@ -131,11 +131,12 @@ CREATE OR REPLACE MACRO _gistools.adjusted_conditions(_conditions_table, _factor
             _in_state AS (PARTITION BY _evalid, _region_code)
         QUALIFY _gistools.check_coverage(
             '--mat', _state,
-            count(DISTINCT _plot) FILTER (_has_mat AND _mat_c IS NULL) OVER _in_state,
+            count(DISTINCT if(_has_mat AND _mat_c IS NULL, _plot, NULL)) OVER _in_state,
             count(DISTINCT _plot) OVER _in_state
         ) AND _gistools.check_coverage(
             '--future-mat or --past-mat', _state,
-            count(DISTINCT _plot) FILTER (_has_future AND _future_mat_c IS NULL AND _mat_c IS NOT NULL) OVER _in_state,
+            count(DISTINCT if(_has_future AND _future_mat_c IS NULL AND _mat_c IS NOT NULL, _plot, NULL))
+                OVER _in_state,
             count(DISTINCT _plot) OVER _in_state
         )
     )

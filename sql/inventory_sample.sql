@@ -13,9 +13,7 @@ SELECT * FROM read_csv(
 
 -- DuckDB would turn a long IN into a join, and so write every number as text even where no CASE asks for it.
 CREATE OR REPLACE MACRO _gistools.fia_text(_value) AS CASE
-    WHEN NOT list_contains(
-        ['', 'na', 'n/a', '#n/a', 'nan', 'null', 'none', '\n', '.', '-'], lower(trim(_value::VARCHAR))
-    )
+    WHEN NOT list_has(['', 'na', 'n/a', '#n/a', 'nan', 'null', 'none', '\n', '.', '-'], lower(trim(_value::VARCHAR)))
         THEN trim(_value::VARCHAR)
 END;
 
