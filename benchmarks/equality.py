@@ -33,7 +33,7 @@ def same_layers(ours: Path, theirs: Path) -> None:
         if missing := set(one.column_names) - set(other.column_names):
             raise BenchmarkError(f"The peer's {file.stem} lacks {', '.join(sorted(missing))}.")
         for name in one.column_names:
-            columns = [table[name].to_numpy() for table in (one, other)]
+            columns = one[name].to_numpy(), other[name].to_numpy()
             if name != "geom":
                 # A difference may be all that is left of two large values.
                 same_numbers(f"{file.stem}.{name}", *columns, floor=float(name.startswith(("diff_", "large_"))))

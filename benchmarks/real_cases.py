@@ -51,7 +51,7 @@ def state(inputs: Inputs) -> Case:
     database = inputs.made("rhode_island.duckdb", real_inputs.write_database, real_data("fia/RI_nsvb_2025"))
     options = ["--evalid", _RHODE_ISLAND, "--baseline", "fiadb", "--factors", "published"]
     contenders = [
-        Contender("gistools", product("inventory", database, *options, "--write", "totals", "-o", "out.csv", "--json")),
+        Contender("gistools", product("inventory", database, *options, "--write", "states", "-o", "out.csv", "--json")),
         Contender("pyfia", peer("pyfia_estimate", database, _RHODE_ISLAND)),
     ]
 

@@ -6,4 +6,6 @@ import sys
 import duckdb
 
 if __name__ == "__main__":
-    print(json.dumps(duckdb.connect(sys.argv[1], read_only=True).execute(sys.argv[2]).fetchall()))
+    db = duckdb.connect(sys.argv[1], read_only=True)
+    db.execute("SET enable_progress_bar = false")
+    print(json.dumps(db.execute(sys.argv[2]).fetchall()))
