@@ -97,7 +97,8 @@ class Layout:
         carried = [*_READ, *(f"{identifier(name)} AS {alias}" for name, alias in aliases.items())]
         framed = self.framed(f"(SELECT {', '.join(carried)} FROM {relation})")
         query = f"SELECT *, CASE WHEN {is_in} THEN _frame_x END AS _at_x, _frame_y AS _at_y FROM ({framed})"
-        is_outside = f"_at_x IS NULL AND {frame.has_position}" if has_box else "false"
+        may_be_outside = has_box and not self._holds_all(relation)
+        is_outside = f"_at_x IS NULL AND {frame.has_position}" if may_be_outside else "false"
         query = (
             self.subplots.locate(query, "_subplot") if self.subplots else f"SELECT *, NULL AS _subplot FROM ({query})"
         )
@@ -122,6 +123,16 @@ class Layout:
             f"_subplot::BIGINT AS _subplot_id, ({hectare})::BIGINT AS _hectare_id, {trees_ha} AS _trees_ha "
             f"FROM ({query})",
         )
+
+    def _holds_all(self, relation: str) -> bool:
+        """Whether the survey has shown that each stem which counts lies in its plot's box."""
+        if relation != self.stems.relation or self.frame.is_polar or self.frame.is_warped or self.has_several_plots:
+            return False
+        [plot] = self.listed.plots
+        if not (plot.box and plot.file_bounds):
+            return False
+        bounds = self.frame.box_from_file(plot, plot.file_bounds)
+        return plot.box.holds(bounds[:2]) and plot.box.holds(bounds[2:])
 
     def _reason(self, is_outside: str) -> str:
         design, reasons = self.design, {}
