@@ -1,6 +1,7 @@
 """Time gistools beside its peers, and check that their results are equal. A missed target is reported, not an error."""
 
 import argparse
+import compileall
 import os
 import platform
 import sys
@@ -10,6 +11,7 @@ from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 
+import gistools
 from benchmarks import real_cases, stem_cases
 from benchmarks.cache import Inputs, UnavailableError, default_folder
 from benchmarks.race import BenchmarkError, Case, Figures, race
@@ -56,6 +58,8 @@ def main(arguments: list[str] | None = None) -> int:
     options = _parse(arguments)
     inputs = Inputs(options.cache.expanduser().resolve(), options.scale)
     inputs.folder.mkdir(parents=True, exist_ok=True)
+    # As an installation does, so that no run is timed compiling the source.
+    compileall.compile_dir(Path(gistools.__file__).parent, quiet=2)
     versions = ", ".join(f"{name} {version(name)}" for name in ("duckdb", "geopandas", "pandas", "shapely"))
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(f"{versions}\nInputs are kept in {inputs.folder}")
