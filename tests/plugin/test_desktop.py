@@ -181,6 +181,7 @@ def test_reports_reach_the_results_viewer(qgis, small, cli, tmp_path):
     def run(q, stems, tables):
         from processing.core.ProcessingResults import resultsList
 
+        n_of_other_tests = len(resultsList.getResults())
         dialog = q.processing.createAlgorithmDialog(
             "gistools:stemcarbon", {"INPUT": stems, "REPORT": "TEMPORARY_OUTPUT"}
         )
@@ -190,7 +191,7 @@ def test_reports_reach_the_results_viewer(qgis, small, cli, tmp_path):
         dialog = q.processing.createAlgorithmDialog("gistools:report", {"INPUT": layer, "AREA": 1234, "TABLES": tables})
         q.press_run(dialog)
         dialog.close()
-        return output, [result.filename for result in resultsList.getResults()]
+        return output, [result.filename for result in resultsList.getResults()[n_of_other_tests:]]
 
     tables, expected = tmp_path / "tables", tmp_path / "expected"
     tables.mkdir()

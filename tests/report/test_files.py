@@ -122,9 +122,16 @@ def test_a_dollar_in_a_name_is_no_mathematics():
     assert as_png(bars(name, [name], {name: [1], "other": [2]}, "t"))[0].startswith(b"\x89PNG")
 
 
-def test_the_demo_writes_a_report(tmp_path, undrawn, read_page):
-    gistools.run_demo(tmp_path)
+def test_the_demo(cli, tmp_path, undrawn, read_page):
+    summary = cli("demo", tmp_path, "--json").json
+    assert summary["lakeside"]["area_ha"] == pytest.approx(13.5, abs=0.01)
+    assert summary["inventory"]["bgc_adj_tg"] > 0
+    subplots = gistools.open_result(tmp_path / "lakeside.gpkg").subplots
+    assert subplots.diff_half_t_ha.max() > 0 > subplots.diff_half_t_ha.min()
     assert "lakeside_stems.csv. Simulated data" in read_page(tmp_path / "lakeside.html").text
+    again = cli("demo", tmp_path)
+    assert again.code == 2
+    assert "--overwrite" in again.err
 
 
 def test_the_flag_costs_no_import():

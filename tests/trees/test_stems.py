@@ -142,14 +142,3 @@ def test_a_large_input_streams_to_the_same_result(stand, result, monkeypatch):
     streamed = gistools.stem_carbon(stand, extent=EXTENT, equations="lambert2005")
     assert streamed.trees.sort_values("input_row").c_total_kg.tolist() == approx(result.trees.c_total_kg[:6].tolist())
     assert streamed.subplots.c_total_kg.tolist() == approx(result.subplots.c_total_kg.tolist())
-
-
-def test_the_demo(cli, tmp_path):
-    summary = cli("demo", tmp_path / "demo", "--json").json
-    assert summary["lakeside"]["area_ha"] == approx(13.5, abs=0.01)
-    assert summary["inventory"]["bgc_adj_tg"] > 0
-    subplots = gistools.open_result(tmp_path / "demo" / "lakeside.gpkg").subplots
-    assert subplots.diff_ipcc_t_ha.max() > 0 > subplots.diff_biome_t_ha.min()
-    again = cli("demo", tmp_path / "demo")
-    assert again.code == 2
-    assert "--overwrite" in again.err
