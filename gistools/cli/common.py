@@ -1,19 +1,14 @@
-"""What the commands share: flags made from option groups, the output flags, and the way a run ends."""
+"""What the commands share: flags made from option groups, the output flags, and printed tables."""
 
 import inspect
-import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from gistools.cli.messages import progress
 from gistools.options import Function, Options, flag
-
-if TYPE_CHECKING:
-    from gistools.result import Result
 
 _OUTPUT_HELP = "A .gpkg, .duckdb or .xlsx, a folder for GeoParquet, or .csv or .parquet for one table."
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
@@ -61,41 +56,6 @@ def _shown(default: Any) -> str:
     if isinstance(default, tuple):
         return ",".join(map(_shown, default))
     return f"{default:g}" if isinstance(default, float) else str(default)
-
-
-def run_job(
-    job: Callable[[], "Result"],
-    describe: Callable[["Result"], Iterable[str]],
-    *,
-    inputs: Sequence[object],
-    output: Path | None,
-    overwrite: bool,
-    write: str | None = None,
-    as_json: bool = False,
-    report: Path | None = None,
-) -> "Result":
-    """Refuse a bad output before the work; run; write; print the lines of `describe`, or the summary as JSON."""
-    from gistools.report import check_report
-    from gistools.workspace import plain_errors
-    from gistools.writers import check_output
-
-    if output:
-        check_output(output, overwrite=overwrite, inputs=inputs)
-    if report:
-        check_report(report, overwrite=overwrite, inputs=inputs)
-    with plain_errors():
-        result = job()
-        if output:
-            result.to_file(output, overwrite=overwrite, write=write)
-        if report:
-            from gistools.report.job import write_report
-
-            write_report(result, report, overwrite=overwrite)
-        written = [f"Wrote {path}" for path in (output, report) if path]
-        lines = [json.dumps(result.summary)] if as_json else [*describe(result), *written]
-    progress.end()
-    print("\n".join(lines))
-    return result
 
 
 def aligned(rows: Iterable[Sequence[str]]) -> list[str]:

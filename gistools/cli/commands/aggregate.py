@@ -1,40 +1,27 @@
-"""`gistools aggregate`."""
-
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, Output, Overwrite, Write, aligned, run_job, with_flags
+from gistools.cli.common import aligned
+from gistools.cli.jobs import Job, job_command
 from gistools.options import MachineOptions
 
 if TYPE_CHECKING:
     from gistools.result import Result
 
 
-@with_flags(MachineOptions)
+@job_command(MachineOptions)
 def command(
     trees: Annotated[str, typer.Argument(metavar="TREES", help="An output of gistools stems, or trees with carbon.")],
     polygons: Annotated[str, typer.Argument(metavar="POLYGONS", help="Polygons in any CRS. FILE#LAYER picks a layer.")],
-    output: Output,
     layer: Annotated[str | None, typer.Option("--layer", metavar="NAME", help="The layer of TREES.")] = None,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    as_json: Json = False,
     **options: Any,
-) -> None:
+) -> Job:
     """Sum trees that already have carbon to any polygons."""
     from gistools.stems.aggregate import aggregate_result
 
-    run_job(
-        lambda: aggregate_result(trees, polygons, layer=layer, **options),
-        _describe,
-        inputs=[trees, polygons],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-    )
+    return Job(lambda: aggregate_result(trees, polygons, layer=layer, **options), _describe, inputs=[trees, polygons])
 
 
 def _describe(result: "Result") -> Iterator[str]:

@@ -1,7 +1,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from gistools.cli.common import Json, Output, Overwrite, Stems, Write, run_job, with_flags
+from gistools.cli.common import Stems
+from gistools.cli.jobs import Job, job_command
 from gistools.cli.stem_summary import describe_fallbacks, describe_rows
 from gistools.stems.options import TREE_OPTIONS
 
@@ -9,27 +10,12 @@ if TYPE_CHECKING:
     from gistools.result import Result
 
 
-@with_flags(*TREE_OPTIONS)
-def command(
-    stems: Stems,
-    output: Output,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    as_json: Json = False,
-    **options: Any,
-) -> None:
+@job_command(*TREE_OPTIONS)
+def command(stems: Stems, **options: Any) -> Job:
     """Add biomass and carbon to every row of a table, with no plot or cells."""
     from gistools.stems.attach import attach_to_layer
 
-    run_job(
-        lambda: attach_to_layer(stems, **options),
-        _describe,
-        inputs=[stems],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-    )
+    return Job(lambda: attach_to_layer(stems, **options), _describe, inputs=[stems])
 
 
 def _describe(result: "Result") -> Iterator[str]:

@@ -3,37 +3,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, Output, Overwrite, Report, Write, aligned, run_job, with_flags
+from gistools.cli.common import aligned
+from gistools.cli.jobs import Job, job_command
 from gistools.stems.options import STEM_MAP_OPTIONS, ChangeOptions
 
 if TYPE_CHECKING:
     from gistools.result import Result
 
 
-@with_flags(ChangeOptions, *STEM_MAP_OPTIONS)
+@job_command(ChangeOptions, *STEM_MAP_OPTIONS, has_report=True)
 def command(
     before: Annotated[str, typer.Argument(metavar="BEFORE", help="The earlier census.")],
     after: Annotated[str, typer.Argument(metavar="AFTER", help="The later census, with the same stem ids.")],
-    output: Output,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    report: Report = None,
-    as_json: Json = False,
     **options: Any,
-) -> None:
+) -> Job:
     """Growth, recruitment and loss of carbon between two censuses."""
     from gistools.stems.change import carbon_change
 
-    run_job(
-        lambda: carbon_change(before, after, **options),
-        _describe,
-        inputs=[before, after],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-        report=report,
-    )
+    return Job(lambda: carbon_change(before, after, **options), _describe, inputs=[before, after])
 
 
 def _describe(result: "Result") -> Iterator[str]:

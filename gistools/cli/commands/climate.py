@@ -1,11 +1,10 @@
-"""`gistools climate`"""
-
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, OptionalOutput, Overwrite, Write, run_job, with_flags
+from gistools.cli.common import OptionalOutput
+from gistools.cli.jobs import Job, job_command
 from gistools.climate.options import PointOptions
 from gistools.options import MachineOptions
 
@@ -17,28 +16,16 @@ _MAT_HELP = (
 )
 
 
-@with_flags(PointOptions, MachineOptions)
+@job_command(PointOptions, MachineOptions, output=OptionalOutput)
 def command(
     points: Annotated[str, typer.Argument(metavar="POINTS", help="A layer, or a table with longitude and latitude.")],
     mat: Annotated[str, typer.Option("--mat", metavar="RASTER", help=_MAT_HELP)],
-    output: OptionalOutput = None,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    as_json: Json = False,
     **options: Any,
-) -> None:
+) -> Job:
     """Add the mean annual temperature to points."""
     from gistools.climate import climate_points
 
-    run_job(
-        lambda: climate_points(points, mat, **options),
-        _describe,
-        inputs=[points, mat],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-    )
+    return Job(lambda: climate_points(points, mat, **options), _describe, inputs=[points, mat])
 
 
 def _describe(result: "Result") -> Iterator[str]:

@@ -1,7 +1,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from gistools.cli.common import Json, Output, Overwrite, Report, Stems, Write, aligned, run_job, with_flags
+from gistools.cli.common import Stems, aligned
+from gistools.cli.jobs import Job, job_command
 from gistools.cli.stem_summary import describe_rows
 from gistools.stems.options import STEM_MAP_OPTIONS, CompareOptions
 
@@ -17,29 +18,12 @@ _SHOWN = {
 }
 
 
-@with_flags(CompareOptions, *STEM_MAP_OPTIONS)
-def command(
-    stems: Stems,
-    output: Output,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    report: Report = None,
-    as_json: Json = False,
-    **options: Any,
-) -> None:
+@job_command(CompareOptions, *STEM_MAP_OPTIONS, has_report=True)
+def command(stems: Stems, **options: Any) -> Job:
     """The same trees under several equation sets, root methods or fractions."""
     from gistools.stems.compare import compare_carbon
 
-    run_job(
-        lambda: compare_carbon(stems, **options),
-        _describe,
-        inputs=[stems],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-        report=report,
-    )
+    return Job(lambda: compare_carbon(stems, **options), _describe, inputs=[stems])
 
 
 def _describe(result: "Result") -> Iterator[str]:

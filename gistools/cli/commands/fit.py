@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, OptionalOutput, Overwrite, Report, Write, aligned, run_job, with_flags
+from gistools.cli.common import OptionalOutput, aligned
+from gistools.cli.jobs import Job, job_command
 from gistools.errors import listing
 from gistools.fitting.options import FitOptions, HarvestOptions
 from gistools.taxonomy.options import SpeciesOptions
@@ -14,32 +15,18 @@ if TYPE_CHECKING:
 _MODELS = {"dbh": "D", "dbh_height": "D, H"}
 
 
-@with_flags(HarvestOptions, SpeciesOptions, FitOptions)
+@job_command(HarvestOptions, SpeciesOptions, FitOptions, output=OptionalOutput, has_report=True)
 def command(
     felled: Annotated[str, typer.Argument(metavar="FELLED", help="A table of felled trees and their dry masses.")],
-    output: OptionalOutput = None,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    report: Report = None,
-    as_json: Json = False,
     **options: Any,
-) -> None:
+) -> Job:
     """Fit local biomass equations to felled trees, and judge them beside the built-in sets.
 
     A .csv output goes straight into --equations and --roots. A .gpkg, .xlsx or .duckdb keeps every table.
     """
     from gistools.fitting.felled import fit_equations
 
-    run_job(
-        lambda: fit_equations(felled, **options),
-        _describe,
-        inputs=[felled, options["species_table"]],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-        report=report,
-    )
+    return Job(lambda: fit_equations(felled, **options), _describe, inputs=[felled, options["species_table"]])
 
 
 def _describe(result: "Result") -> Iterator[str]:

@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, OptionalOutput, Overwrite, Report, Write, aligned, run_job, with_flags
+from gistools.cli.common import OptionalOutput, aligned
+from gistools.cli.jobs import Job, job_command
 from gistools.errors import listing
 from gistools.fitting.options import CoreOptions
 from gistools.taxonomy.options import SpeciesOptions
@@ -12,16 +13,11 @@ if TYPE_CHECKING:
     from gistools.result import Result
 
 
-@with_flags(CoreOptions, SpeciesOptions)
+@job_command(CoreOptions, SpeciesOptions, output=OptionalOutput, has_report=True)
 def command(
     cores: Annotated[str, typer.Argument(metavar="CORES", help="A table with a row for each segment of a core.")],
-    output: OptionalOutput = None,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    report: Report = None,
-    as_json: Json = False,
     **options: Any,
-) -> None:
+) -> Job:
     """Fit the mass along the bole to increment cores, and check it against weighed discs.
 
     A .csv output goes straight into --equations. A .gpkg, .xlsx or .duckdb keeps every table.
@@ -29,16 +25,7 @@ def command(
     from gistools.fitting.boles import fit_bole
 
     files = ("discs", "species_table", "living_fractions", "oven_dry_fractions")
-    run_job(
-        lambda: fit_bole(cores, **options),
-        _describe,
-        inputs=[cores, *(options[name] for name in files)],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-        report=report,
-    )
+    return Job(lambda: fit_bole(cores, **options), _describe, inputs=[cores, *(options[name] for name in files)])
 
 
 def _describe(result: "Result") -> Iterator[str]:

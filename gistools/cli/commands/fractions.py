@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, OptionalOutput, Overwrite, Report, Write, aligned, run_job, with_flags
+from gistools.cli.common import OptionalOutput, aligned
+from gistools.cli.jobs import Job, job_command
 from gistools.fitting.options import LaboratoryOptions
 from gistools.taxonomy.options import SpeciesOptions
 
@@ -11,32 +12,18 @@ if TYPE_CHECKING:
     from gistools.result import Result
 
 
-@with_flags(LaboratoryOptions, SpeciesOptions)
+@job_command(LaboratoryOptions, SpeciesOptions, output=OptionalOutput, has_report=True)
 def command(
     sheet: Annotated[str, typer.Argument(metavar="SHEET", help="A laboratory sheet, with a row for each sample.")],
-    output: OptionalOutput = None,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    report: Report = None,
-    as_json: Json = False,
     **options: Any,
-) -> None:
+) -> Job:
     """Turn a laboratory sheet into carbon fractions, and compare its preparation methods.
 
     A .csv output goes straight into --fractions. A .gpkg, .xlsx or .duckdb keeps every table.
     """
     from gistools.fitting.laboratory import lab_fractions
 
-    run_job(
-        lambda: lab_fractions(sheet, **options),
-        _describe,
-        inputs=[sheet, options["species_table"]],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-        report=report,
-    )
+    return Job(lambda: lab_fractions(sheet, **options), _describe, inputs=[sheet, options["species_table"]])
 
 
 def _describe(result: "Result") -> Iterator[str]:

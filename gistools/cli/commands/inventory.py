@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, OptionalOutput, Overwrite, Report, Write, aligned, run_job, with_flags
+from gistools.cli.common import OptionalOutput, aligned
+from gistools.cli.jobs import Job, job_command
 from gistools.cluster.options import ClusterOptions
 from gistools.inventory.options import AreaOptions, InventoryOptions, TemperatureOptions
 from gistools.options import MachineOptions
@@ -24,30 +25,28 @@ _STOCK_COLUMNS = {
 }
 
 
-@with_flags(InventoryOptions, TemperatureOptions, AreaOptions, MachineOptions, ClusterOptions)
+@job_command(
+    InventoryOptions,
+    TemperatureOptions,
+    AreaOptions,
+    MachineOptions,
+    ClusterOptions,
+    output=OptionalOutput,
+    has_report=True,
+)
 def command(
     fiadb: Annotated[list[str], typer.Argument(metavar="FIADB...", help=_FIADB_HELP)],
-    output: OptionalOutput = None,
     is_listing: Annotated[bool, typer.Option("--list", help="Only show the evaluations.")] = False,
-    overwrite: Overwrite = False,
-    write: Write = None,
-    report: Report = None,
-    as_json: Json = False,
     **options: Any,
-) -> None:
+) -> Job:
     """Climate-adjusted root carbon from the US inventory, by plot, county, state and region."""
     from gistools.inventory.evaluations import list_evaluations
     from gistools.inventory.job import inventory_carbon
 
-    run_job(
+    return Job(
         lambda: list_evaluations(fiadb) if is_listing else inventory_carbon(fiadb, **options),
         _describe_evaluations if is_listing else _describe_stocks,
         inputs=[options[name] for name in _FILE_OPTIONS],
-        output=output,
-        overwrite=overwrite,
-        write=write,
-        as_json=as_json,
-        report=report,
     )
 
 

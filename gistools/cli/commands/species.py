@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gistools.cli.common import Json, Overwrite, run_job, with_flags
+from gistools.cli.jobs import Job, job_command
 from gistools.options import MachineOptions
 from gistools.readers.options import TableOptions
 from gistools.taxonomy.options import DraftOptions
@@ -12,30 +12,20 @@ from gistools.taxonomy.options import DraftOptions
 if TYPE_CHECKING:
     from gistools.result import Result
 
+_Table = Annotated[Path, typer.Option("--output", "-o", metavar="TABLE", help="A .csv or .xlsx to edit.")]
 
-@with_flags(TableOptions, DraftOptions, MachineOptions)
+
+@job_command(TableOptions, DraftOptions, MachineOptions, output=_Table, only_layer="species_table")
 def command(
-    stems: Annotated[str, typer.Argument(metavar="STEMS", help="A table or layer of trees.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="TABLE", help="A .csv or .xlsx to edit.")],
-    overwrite: Overwrite = False,
-    as_json: Json = False,
-    **options: Any,
-) -> None:
+    stems: Annotated[str, typer.Argument(metavar="STEMS", help="A table or layer of trees.")], **options: Any
+) -> Job:
     """Draft a species table for a file's codes.
 
     Each code gets its best guess and the alternatives. Correct the table, then give it as --species-table.
     """
     from gistools.stems.species_table import draft_species_table
 
-    run_job(
-        lambda: draft_species_table(stems, **options),
-        _describe,
-        inputs=[stems, options["species_table"]],
-        output=output,
-        overwrite=overwrite,
-        write="species_table",
-        as_json=as_json,
-    )
+    return Job(lambda: draft_species_table(stems, **options), _describe, inputs=[stems, options["species_table"]])
 
 
 def _describe(result: "Result") -> Iterator[str]:

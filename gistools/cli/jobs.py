@@ -1,0 +1,78 @@
+"""A command that runs a job: its output flags, and the way that its run begins and ends."""
+
+import inspect
+import json
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gistools.cli.common import Json, OptionalOutput, Output, Overwrite, Report, Write, with_flags
+from gistools.cli.messages import progress
+from gistools.options import Options
+
+if TYPE_CHECKING:
+    from gistools.result import Result
+
+
+@dataclass(frozen=True)
+class Job:
+    run: Callable[[], "Result"]
+    describe: Callable[["Result"], Iterable[str]]  # the lines of the printed summary
+    inputs: Sequence[object]  # what no output may replace
+
+
+def job_command(
+    *groups: type[Options], output: Any = Output, has_report: bool = False, only_layer: str | None = None
+) -> Callable[[Callable[..., Job]], Callable[..., None]]:
+    """Make a command of a function that takes arguments and `**options`, and gives a `Job`."""
+    flags = {
+        "output": (output, None if output is OptionalOutput else inspect.Parameter.empty),
+        "overwrite": (Overwrite, False),
+        **({} if only_layer else {"write": (Write, None)}),
+        **({"report": (Report, None)} if has_report else {}),
+        "as_json": (Json, False),
+    }
+
+    def decorate(make_job: Callable[..., Job]) -> Callable[..., None]:
+        @wraps(make_job)
+        def command(**given: Any) -> None:
+            destination: dict[str, Any] = {"write": only_layer} | {name: given.pop(name) for name in flags}
+            _run(make_job(**given), **destination)
+
+        own = [p for p in inspect.signature(make_job).parameters.values() if p.kind != p.VAR_KEYWORD]
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+            for name, (annotation, default) in flags.items()
+        ]
+        command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        return with_flags(*groups)(command)
+
+    return decorate
+
+
+def _run(
+    job: Job, output: Path | None, overwrite: bool, write: str | None, as_json: bool, report: Path | None = None
+) -> None:
+    """Refuse a bad output before the work; run; write; print the summary."""
+    from gistools.report import check_report
+    from gistools.workspace import plain_errors
+    from gistools.writers import check_output
+
+    if output:
+        check_output(output, overwrite=overwrite, inputs=job.inputs)
+    if report:
+        check_report(report, overwrite=overwrite, inputs=job.inputs)
+    with plain_errors():
+        result = job.run()
+        if output:
+            result.to_file(output, overwrite=overwrite, write=write)
+        if report:
+            from gistools.report.job import write_report
+
+            write_report(result, report, overwrite=overwrite)
+        written = [f"Wrote {path}" for path in (output, report) if path]
+        lines = [json.dumps(result.summary)] if as_json else [*job.describe(result), *written]
+    progress.end()
+    print("\n".join(lines))
