@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from enum import Enum, IntFlag, auto
+from functools import lru_cache
 
 from gistools.quoting import literal
 
@@ -67,6 +68,8 @@ IN_DOUBT = Form.POINT_OR_GROUP | Form.COMMA_OR_GROUP
 _NEEDS_CLEANING = Form.GROUPED | Form.ODD_SIGN
 
 
+# A file's first rows are looked at several times, and their values repeat.
+@lru_cache(maxsize=4096)
 def is_number(text: str) -> bool:
     return re.fullmatch(_ANY_NUMBER, text, re.ASCII) is not None
 
