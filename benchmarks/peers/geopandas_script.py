@@ -46,7 +46,9 @@ def grid(extent: list[int], size: int) -> gpd.GeoDataFrame:
 
 def write(name: str, cells: gpd.GeoDataFrame, sums: pd.DataFrame, folder: str) -> None:
     sums = sums.reindex(cells.index, fill_value=0)
-    hardwood, per_ha = sums.woody - sums.softwood, 1e4 / cells.area
+    # gistools rounds areas so, and in the smallest polygons that passes the tolerance of the comparison.
+    area_m2 = cells.area.round(7)
+    hardwood, per_ha = sums.woody - sums.softwood, 1e4 / area_m2
     kg = {
         "woody": sums.woody,
         "c_species": sums.c_species,
@@ -60,7 +62,7 @@ def write(name: str, cells: gpd.GeoDataFrame, sums: pd.DataFrame, folder: str) -
     kg |= {f"diff_{level}": sums.c_species - kg[f"c_{level}"] for level in LEVELS[1:]}
     cells.assign(
         **{f"{name}_id": cells.index + 1},
-        area_m2=cells.area,
+        area_m2=area_m2,
         coverage=1.0,
         n_trees=sums.n,
         trees_ha=sums.n * per_ha,
