@@ -1,5 +1,5 @@
 -- Mass along the bole and in the branches: Jones (2016), models 26, 28 and 29.
--- needs: taxa, biomass
+-- needs: taxa, choices, biomass
 
 -- Table 19. _quantity is biomass, oven_dry_carbon or living_carbon.
 CREATE OR REPLACE TABLE _gistools.bole_models AS
@@ -145,10 +145,6 @@ CREATE OR REPLACE MACRO _gistools.bole_sets() AS (
     FROM _gistools.all_bole_models() AS _listed
 );
 
--- 'a,b' or ['a', 'b'] as a list.
-CREATE OR REPLACE MACRO _gistools.bole_set_names(_sets) AS
-regexp_extract_all(regexp_replace(lower(_sets::VARCHAR), '\.csv\b', '', 'g'), '[^,\[\]'' ]+');
-
 CREATE OR REPLACE MACRO _gistools.branch_model(_species_name) AS (
     SELECT any_value(_models)
     FROM (SELECT _gistools.taxon(_species_name) AS _found) AS _named
@@ -163,8 +159,8 @@ CREATE OR REPLACE MACRO bole_mass(
 ) AS list_transform(
     [
         {
-            '_model': _gistools.bole_model(species, _gistools.bole_set_names(equations), lower(quantity)),
-            '_sets': _gistools.bole_set_names(equations), '_known_sets': _gistools.bole_sets(),
+            '_model': _gistools.bole_model(species, _gistools.set_names(equations), lower(quantity)),
+            '_sets': _gistools.set_names(equations), '_known_sets': _gistools.bole_sets(),
             '_quantity': quantity::VARCHAR, '_slope': slope::DOUBLE,
             '_d': _gistools.possible_dbh_cm(dbh_cm), '_h': _gistools.possible_height_m(height_m),
             '_from': from_m::DOUBLE, '_to': to_m::DOUBLE

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from gistools.quoting import identifier, literal
 from gistools.readers.table import Column
+from gistools.stems.options import LEVELS
 from gistools.workspace import Workspace
 
-LEVELS = ("species", "biome", "division", "ipcc", "half")
 MASSES = (
     "woody_kg",
     "foliage_kg",

@@ -4,11 +4,12 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from gistools.quoting import identifier
+from gistools.stems.options import LEVELS
 from gistools.stems.space.estimates import across_plots
 from gistools.stems.space.grid import Grid
 from gistools.stems.space.layers import plot_sums, plots_query
 from gistools.stems.space.strays import plots_with_strays, stray_stem
-from gistools.stems.space.sums import LEVELS, PER_HA, SUMS, extra_names, public_columns, with_values
+from gistools.stems.space.sums import PER_HA, SUMS, extra_names, public_columns, with_values
 
 if TYPE_CHECKING:
     from gistools.stems.space.layout import Layout
