@@ -5,7 +5,7 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from gistools import InputError, OptionError
+from gistools import InputError, OptionError, stem_carbon
 
 
 def said(result, words):
@@ -143,3 +143,10 @@ def test_a_plot_list_may_keep_the_zeros_that_the_stems_lost(laid_out):
     plots = pd.DataFrame({"plot": ["01", "02", "03"]})
     result = laid_out(columns={"plot": [1, 2, 2]}, plots=plots, plot_area=400)
     assert result.plots.n_trees.tolist() == [1, 2, 0]
+
+
+def test_two_spellings_of_a_stratum_do_not_double_its_area():
+    stems = pd.DataFrame({"plot": ["a", "b"], "species": "Acer", "dbh": 30})
+    plots = pd.DataFrame({"plot": ["a", "b"], "stratum": ["forêt", "Foret"], "stratum_area_ha": 120})
+    with pytest.raises(InputError, match="strata forêt and Foret, with the same area"):
+        stem_carbon(stems, plots=plots, plot_area=400)

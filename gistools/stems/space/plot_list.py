@@ -1,5 +1,6 @@
 """The plots of a run: those in the stem table, or all that --plots lists, with their centres and strata."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -120,7 +121,16 @@ def _read_strata(workspace: Workspace, table: Table, listed: PlotList) -> None:
     for plot, (_, name), size in zip(listed.plots, rows, areas, strict=True):
         plot.stratum = name
         stated.setdefault(name, set()).update([size] if size else [])
+    spellings: dict[str, str] = {}
     for name, sizes in stated.items():
+        # Two spellings of one stratum would count its area twice.
+        letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
+        other = spellings.setdefault(letters, name)
+        if other != name and sizes and sizes == stated[other]:
+            raise InputError(
+                f"{table.label} has the strata {other} and {name}, with the same area. "
+                "Spell them alike if they are one, or give them distinct names."
+            )
         if area and len(sizes) != 1:
             given = " and ".join(f"{size:g}" for size in sorted(sizes)) or "nothing"
             raise InputError(f"{table.label} gives {given} as the area of stratum {name}. Give each stratum one area.")
