@@ -121,12 +121,12 @@ def _read_strata(workspace: Workspace, table: Table, listed: PlotList) -> None:
     for plot, (_, name), size in zip(listed.plots, rows, areas, strict=True):
         plot.stratum = name
         stated.setdefault(name, set()).update([size] if size else [])
-    spellings: dict[str, str] = {}
+    spellings: dict[tuple[str, frozenset[float]], str] = {}
     for name, sizes in stated.items():
         # Two spellings of one stratum would count its area twice.
         letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
-        other = spellings.setdefault(letters, name)
-        if other != name and sizes and sizes == stated[other]:
+        other = spellings.setdefault((letters, frozenset(sizes)), name)
+        if other != name and sizes:
             raise InputError(
                 f"{table.label} has the strata {other} and {name}, with the same area. "
                 "Spell them alike if they are one, or give them distinct names."
