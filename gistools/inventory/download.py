@@ -2,7 +2,6 @@
 
 import time
 import zipfile
-import zlib
 from http import HTTPStatus
 from http.client import HTTPException
 from os import PathLike
@@ -16,7 +15,7 @@ from gistools import __version__
 from gistools.errors import InputError, OptionError, OutputError, listing
 from gistools.inventory.columns import COLUMNS
 from gistools.inventory.options import DownloadOptions, state_names
-from gistools.inventory.sources import table_named
+from gistools.inventory.sources import ZIP_ERRORS, table_named
 from gistools.inventory.states import find_state
 from gistools.options import takes_options
 from gistools.progress import announce
@@ -121,7 +120,7 @@ def _check_zip(url: str, draft: Path) -> None:
         with zipfile.ZipFile(draft) as archive:
             is_whole = archive.testzip() is None
             tables = {table_named(Path(name).stem) for name in archive.namelist()}
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError):
+    except ZIP_ERRORS:
         is_whole = False
     if not is_whole:
         raise _MayPassError("what came is not a whole zip")

@@ -20,7 +20,7 @@ from gistools.inventory.columns import COLUMNS
 _TABLE_NAME = re.compile(rf"(?:([A-Z]{{2}}|ENTIRE)_)?({'|'.join(COLUMNS)})", re.IGNORECASE)
 _TABLE_FILE = re.compile(rf"{_TABLE_NAME.pattern}\.(csv|csv\.gz|tsv|txt|parquet|xlsx)", re.IGNORECASE)
 _DATABASE_SUFFIXES = (".db", ".sqlite", ".sqlite3", ".duckdb", ".ddb", ".gpkg")
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 
 
 @dataclass(frozen=True)
@@ -168,7 +168,7 @@ def _open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
     try:
         with _readable(path), zipfile.ZipFile(path) as archive:
             yield archive
-    except _ZIP_ERRORS as error:
+    except ZIP_ERRORS as error:
         raise InputError(f"{path} is truncated or damaged as a zip ({error}). Download it again.") from error
 
 
