@@ -369,6 +369,7 @@ def carbon_change(
     plot_radius: Any = None,
     baf: float | str | None = None,
     plots: Any = None,
+    stands: Any = None,
     subplot_size: float | str | None = 20.0,
     subplots: Any = None,
     grid_origin: Iterable[float] | float | str | None = None,
@@ -501,6 +502,8 @@ def carbon_change(
         The basal area factor of a prism cruise, in m2/ha.
     plots : Any (FILE)
         A list of all plots, including treeless ones: plot, centre, stratum and stratum area.
+    stands : Any (FILE)
+        Polygons to sum a cruise to. Each stand has its own area, and the mean of the plots in it.
     subplot_size : float | str (M)
         The side of a subplot, in metres. Default: 20.
     subplots : Any (FILE)
@@ -574,6 +577,7 @@ def check_stems(
     plot_radius: Any = None,
     baf: float | str | None = None,
     plots: Any = None,
+    stands: Any = None,
     subplot_size: float | str | None = 20.0,
     subplots: Any = None,
     grid_origin: Iterable[float] | float | str | None = None,
@@ -673,6 +677,8 @@ def check_stems(
         The basal area factor of a prism cruise, in m2/ha.
     plots : Any (FILE)
         A list of all plots, including treeless ones: plot, centre, stratum and stratum area.
+    stands : Any (FILE)
+        Polygons to sum a cruise to. Each stand has its own area, and the mean of the plots in it.
     subplot_size : float | str (M)
         The side of a subplot, in metres. Default: 20.
     subplots : Any (FILE)
@@ -799,6 +805,7 @@ def compare_carbon(
     plot_radius: Any = None,
     baf: float | str | None = None,
     plots: Any = None,
+    stands: Any = None,
     subplot_size: float | str | None = 20.0,
     subplots: Any = None,
     grid_origin: Iterable[float] | float | str | None = None,
@@ -917,6 +924,8 @@ def compare_carbon(
         The basal area factor of a prism cruise, in m2/ha.
     plots : Any (FILE)
         A list of all plots, including treeless ones: plot, centre, stratum and stratum area.
+    stands : Any (FILE)
+        Polygons to sum a cruise to. Each stand has its own area, and the mean of the plots in it.
     subplot_size : float | str (M)
         The side of a subplot, in metres. Default: 20.
     subplots : Any (FILE)
@@ -1799,6 +1808,7 @@ def stem_carbon(
     plot_radius: Any = None,
     baf: float | str | None = None,
     plots: Any = None,
+    stands: Any = None,
     subplot_size: float | str | None = 20.0,
     subplots: Any = None,
     grid_origin: Iterable[float] | float | str | None = None,
@@ -1913,6 +1923,8 @@ def stem_carbon(
         The basal area factor of a prism cruise, in m2/ha.
     plots : Any (FILE)
         A list of all plots, including treeless ones: plot, centre, stratum and stratum area.
+    stands : Any (FILE)
+        Polygons to sum a cruise to. Each stand has its own area, and the mean of the plots in it.
     subplot_size : float | str (M)
         The side of a subplot, in metres. Default: 20.
     subplots : Any (FILE)

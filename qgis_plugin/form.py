@@ -16,7 +16,8 @@ _TOPICS = {
     "Climate": "mat warming future-mat past-mat",
     "Carbon": "fractions against-fractions living-fractions oven-dry-fractions biome set-fraction heartwood-share "
     "level",
-    "Area": "boundary extent plot-area plot-radius baf plots subplots subplot-size grid-origin states boundaries",
+    "Area": "boundary extent plot-area plot-radius baf plots stands subplots subplot-size grid-origin "
+    "states boundaries",
     "Place": "crs origin azimuth corners",
     "Errors": "uncertainty confidence precision max-growth",
     "Output": "write title dbh-class list",

@@ -58,6 +58,13 @@ def arrange_plots(workspace: Workspace, stems: "StemTable", options: PlotOptions
     if design.source is None and frame.is_mapped:
         bounds = stem_bounds(workspace, stems, frame, listed)
         design = assumed_design(workspace, plots, bounds, options.subplot_size, frame)
+    if options.stands is not None:
+        from gistools.plots.stands import take_stands
+
+        if design.source is None:
+            raise OptionError("--stands needs the plots' area. Give --plot-area, --plot-radius or --baf.")
+        column = stems.roles.get("stratum")
+        take_stands(workspace, options.stands, frame, listed, column.name if column else None)
     layout = Layout(workspace, stems, frame, listed, design, options.subplot_size)
     layout.residual_m = max((fit.residual_m for fit in fits), default=None)
     layout.subplots = parcels

@@ -33,10 +33,11 @@ class Estimator:
         summary = self._columns(means, "mean_")
         if not _has_areas(layout):
             return summary | self._planning(means[self.main])
-        if lone := workspace.rows(f"SELECT stratum FROM {plots} GROUP BY 1 HAVING count({self.main}) < 2 ORDER BY 1"):
+        few = f"WHERE stratum IS NOT NULL GROUP BY 1 HAVING count({self.main}) < 2"
+        if lone := workspace.rows(f"SELECT stratum FROM {plots} {few} ORDER BY 1"):
             workspace.warn(
                 f"Stratum {listing(name for (name,) in lone)} has fewer than two plots, so the stratified total has "
-                "no interval. Merge it with another in --plots."
+                f"no interval. Merge it with another in {'--stands' if layout.listed.stands else '--plots'}."
             )
         means = self._estimates(workspace, self._values(workspace, plots, layout))
         main = means[self.main]
@@ -76,7 +77,16 @@ class Estimator:
             rows.append(row | ({"plots_needed": shares.get(stratum)} if self.options.precision else {}))
         kinds = {"stratum": "VARCHAR", "n_plots": "BIGINT", "plots_needed": "BIGINT"}
         types = {name: kinds.get(name, "DOUBLE") for name in rows[0]}
-        return workspace.table_of("strata", types, (list(row.values()) for row in rows))
+        strata = workspace.table_of("strata", types, (list(row.values()) for row in rows))
+        if layout.listed.stands is None:
+            return strata
+        # A stand without plots stays on the map, with no values.
+        return workspace.view(
+            "strata",
+            "SELECT _strata.* REPLACE (_stand AS stratum, coalesce(n_plots, 0) AS n_plots, _area_ha AS area_ha), "
+            f"_shape AS geom FROM {layout.listed.stands} LEFT JOIN {strata} AS _strata ON stratum = _stand "
+            "ORDER BY _number",
+        )
 
     def _shares(self, layout: "Layout", values: str) -> dict[str, int]:
         """Each stratum's share of the plots needed."""

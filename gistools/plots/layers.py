@@ -32,7 +32,8 @@ def cell_layers(layout: "Layout", sums: str, estimator: Estimator | None = None)
     if layout.design.source or layout.listed.column_name:
         found.append(Layer("plots", partial(_plots, layout, sums), layout.crs))
     if layout.listed.strata_ha and layout.design.source:
-        found.append(Layer("strata", lambda: (estimator or Estimator()).strata_layer(layout, _plots(layout, sums))))
+        strata = partial((estimator or Estimator()).strata_layer, layout)
+        found.append(Layer("strata", lambda: strata(_plots(layout, sums)), layout.listed.stands_crs))
     return found
 
 

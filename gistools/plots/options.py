@@ -74,6 +74,9 @@ class PlotOptions(Options):
     plots: Any = option(
         None, "FILE", "A list of all plots, including treeless ones: plot, centre, stratum and stratum area."
     )
+    stands: Any = option(
+        None, "FILE", "Polygons to sum a cruise to. Each stand has its own area, and the mean of the plots in it."
+    )
     subplot_size: float = option(20.0, "M", "The side of a subplot, in metres.", positive)
     subplots: Any = option(None, "FILE", "Your own polygons, in place of the subplot grid.")
     grid_origin: tuple[float, float] | None = option(

@@ -30,6 +30,8 @@ class PlotList:
     centres: list[Point] | None = None
     centres_crs: str | None = None
     strata_ha: dict[str, float | None] = field(default_factory=dict)
+    stands: str | None = None  # a table of `_number _stand _area_ha _shape`, where the strata are polygons
+    stands_crs: str | None = None
 
     @property
     def name_sql(self) -> str:
@@ -114,15 +116,17 @@ def _read(workspace: Workspace, options: PlotOptions, found: PlotList, stems: "S
         for plot, area_m2 in zip(listed.plots, _areas(workspace, table, area.name), strict=True):
             plot.area_m2 = area_m2
     _read_strata(workspace, table, listed)
+    if listed.strata_ha and not any(listed.strata_ha.values()) and options.stands is None:
+        workspace.warn(f"{table.label} has no column stratum_area_ha, so there is no stratified total.")
     return listed
+
+
+def loosely(name: str) -> str:
+    return name.casefold().lstrip("0")
 
 
 def _spelled_as_in_stems(names: list[str], in_stems: list[str]) -> list[str]:
     """A spreadsheet drops the zero of plot 01. Case and such zeros are ignored unless they tell plots apart."""
-
-    def loosely(name: str) -> str:
-        return name.casefold().lstrip("0")
-
     spelling = {loosely(name): name for name in in_stems}
     if len(spelling) < len(in_stems) or len(set(map(loosely, names))) < len(names):
         return names
@@ -169,5 +173,3 @@ def _read_strata(workspace: Workspace, table: Table, listed: PlotList) -> None:
             given = " and ".join(f"{size:g}" for size in sorted(sizes)) or "nothing"
             raise InputError(f"{table.label} gives {given} as the area of stratum {name}. Give each stratum one area.")
         listed.strata_ha[name] = sizes.pop() * _HECTARES_IN[unit] if sizes else None
-    if area is None:
-        workspace.warn(f"{table.label} has no column stratum_area_ha, so there is no stratified total.")

@@ -197,6 +197,7 @@ PLOT = [
             "List of plots",
             "A list of all plots, including treeless ones: plot, centre, stratum and stratum area.",
         ),
+        Layer("STANDS", "Stands to sum to", "Polygons. Each gets the mean of its plots, and a total.", kind=POLYGONS),
         Layer("SUBPLOTS", "Your own subplots", "Polygons in place of the grid.", kind=POLYGONS),
         Point("GRID_ORIGIN", "Corner of the grid", "In the stems' own coordinates."),
         Point("ORIGIN", "Origin of local coordinates", "Where the local point 0,0 lies.", crs="CRS"),

@@ -6,7 +6,10 @@ from dataclasses import replace
 from ..parameters import Parameter
 from .stems import STEM_CARBON
 
-_MAIN = "INPUT PLOT SPECIES DBH DBH_UNIT PLOT_AREA PLOT_RADIUS BAF PLOTS STRATUM EQUATIONS LOCATION OUTPUT REPORT"
+_MAIN = (
+    "INPUT PLOT SPECIES DBH DBH_UNIT PLOT_AREA PLOT_RADIUS BAF PLOTS CRS STANDS STRATUM EQUATIONS LOCATION OUTPUT "
+    "REPORT"
+)
 _LABELS = {"STRATUM": "Stand (stratum) field", "OUTPUT": "Cruise carbon"}
 
 
@@ -28,14 +31,19 @@ CRUISE_CARBON = replace(
         "Computes the carbon per hectare of each sample plot, and the mean of the plots with its sampling interval.",
         "Give one of the plots' area, their radius, or the prism's basal area factor. A field that holds the area, "
         "the factor or the trees per hectare is found by its name.",
-        "Give the list of plots, so that plots without trees count too. With their centres, the plots are mapped. "
-        "With each plot's stand and that stand's area, in the fields stratum and stratum_area_ha, the table strata "
-        "has the total of each stand.",
+        "Give the list of plots, so that plots without trees count too. With their centres, the plots are mapped.",
+        "Give the stands as polygons, and the layer strata maps each stand's mean and has its total. A plot is in the "
+        "stand that holds its centre; if the plots are not on a map, the stand field is matched with the polygons' "
+        "names. Without polygons, the list of plots may have the fields stratum and stratum_area_ha.",
     ],
     parameters=_parameters(),
     form=_MAIN,
-    shown="plots subplots trees",
-    numbers={**STEM_CARBON.numbers, "mean_c_species_t_ha": "Mean woody carbon of the plots (t/ha)"},
+    shown="strata plots subplots trees",
+    numbers={
+        **STEM_CARBON.numbers,
+        "mean_c_species_t_ha": "Mean woody carbon of the plots (t/ha)",
+        "stratified_c_species_t": "Woody carbon of the stands (t)",
+    },
 )
 
 TOOLS = (CRUISE_CARBON,)

@@ -69,7 +69,7 @@ STEM_CARBON = Tool(
     CARBON_SOURCES,
     layers="trees subplots hectares plots strata dead_trees sections height_curves excluded species stand_table "
     "summary run",
-    shown="subplots plots trees",
+    shown="strata subplots plots trees",
     numbers=_TOTALS | {"c_species_t_ha": "Woody carbon (t/ha)", "co2e_t": "Woody carbon as CO2e (t)"},
 )
 
@@ -213,7 +213,7 @@ CHANGE = Tool(
     CARBON_UNITS,
     CARBON_SOURCES,
     layers="trees subplots hectares plots strata doubtful dead_trees excluded summary run",
-    shown="subplots plots trees",
+    shown="strata subplots plots trees",
     numbers={f"c_{name}_t": f"Carbon: {name} (t)" for name in ("growth", "recruit", "loss", "net")}
     | {"c_net_corrected_t": "Carbon: corrected net (t)"},
 )
