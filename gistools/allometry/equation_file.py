@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from gistools.allometry.expression_notes import are_notes, restates_coefficients
 from gistools.allometry.parameter_files import FileRow, has_columns, read_rows
 from gistools.core.equations.catalog import forms
 from gistools.core.equations.models import form_of, without_repeats
 from gistools.core.equations.rows import BOLE_QUANTITIES, EquationRow
-from gistools.core.errors import InputError
+from gistools.core.errors import DataWarning, InputError
 from gistools.core.workspace import Workspace
 from gistools.readers import read_table
 
@@ -29,6 +30,15 @@ def read_equation_file(workspace: Workspace, source: Any, purpose: str) -> tuple
     n_needed = 0 if table.find("expression") else 2
     needed, optional = _NUMBERS[:n_needed], _NUMBERS[n_needed:]
     rows = read_rows(workspace, table, "component", _COMPONENTS, needed, optional, ("expression", "subcomponent"))
+    if are_notes(rows):
+        if note := next((row.texts["expression"] for row in rows if not restates_coefficients(row)), None):
+            workspace.warn(
+                f"Every row of {table.label} has a and b, so its equations are kg = a D^b H^c. Its column expression, "
+                f"with text such as {note[:60]!r}, is read as notes. To calculate with an expression, write it "
+                "with a and b, or leave a and b blank.",
+                DataWarning,
+            )
+        rows = [replace(row, texts={**row.texts, "expression": None}) for row in rows]
     return table.label, without_repeats(map(_equation, rows))
 
 

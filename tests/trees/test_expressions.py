@@ -12,6 +12,7 @@ import pytest
 from pytest import approx
 
 import gistools
+from gistools.allometry.equation_file import read_equation_file
 from gistools.core.equations.expression import ExpressionError, parse
 from gistools.core.equations.expression_sql import as_power_law, as_shape
 from gistools.core.equations.macros import equation_kg_sql
@@ -104,6 +105,31 @@ def test_every_door_gives_the_masses_worked_out_by_hand(write, cli, tmp_path):
 def test_a_bad_expression_is_refused_by_its_row(write, expression, message):
     with pytest.raises(gistools.GistoolsError, match=rf"Row 2 of local.csv has an expression that .*{message}"):
         gistools.attach_carbon(STEMS, equations=equation_file(write, "D^2", expression))
+
+
+def test_notes_in_a_column_named_expression_give_the_masses_of_the_first_release(write):
+    notes = ["power law (Table 2)", "B = a*D^b", "a*DBH^b", "a D^b H^c", "0.1*D^2", "2", "exp(ln(a) + b*ln(D))", ""]
+    genera = ["Acer", "Tsuga", "Fagus", "Betula", "Quercus", "Pinus", "Picea", "Abies"]
+    rows = "".join(f"{genus},woody,0.11,2.4,{note}\n" for genus, note in zip(genera, notes, strict=True))
+    own = write("old.csv", f"species,component,a,b,expression\n{rows}")
+    with pytest.warns(gistools.DataWarning, match=r"such as 'power law \(Table 2\)', is read as notes"):
+        trees = gistools.attach_carbon(pd.DataFrame({"species": genera, "dbh_cm": 20}), equations=own)
+    assert trees.woody_kg.tolist() == approx([0.11 * 20**2.4] * len(genera))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "all,woody,0.04,0.9,a*(D^2*H^b",
+        "all,woody,0.04,2.4,exp(a + b*lg(D))",
+        "all,woody,-2,2.4,B = exp(a + b*ln(D))",
+        "all,woody,0.1,2.4,0.1*DBH^2.4\nAcer,woody,,,0.1*D^2.4",
+        "all,woody,0.1,2.4,a*DBH^b\nAcer,woody,0.04,0.9,a*(D^2*H)^b",
+    ],
+)
+def test_a_mistyped_expression_beside_coefficients_is_no_note(write, workspace, rows):
+    with pytest.raises(gistools.InputError, match=r"Row 1 of new\.csv has an expression that"):
+        read_equation_file(workspace, write("new.csv", f"species,component,a,b,expression\n{rows}\n"), "equations")
 
 
 def test_a_bare_client_names_the_row_that_divides_by_zero(write, tmp_path):
