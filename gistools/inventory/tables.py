@@ -3,7 +3,7 @@
 import csv
 import gzip
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -134,13 +134,21 @@ def open_tables(workspace: Workspace, dataset: Dataset) -> Iterator[Tables]:
     """What goes wrong while they are open is reported as a fault of this data set."""
     with plain_errors(), ExitStack() as stack:
         try:
-            yield Tables(workspace, dataset, stack)
+            yield dataset.opened or Tables(workspace, dataset, stack)
         except (duckdb.OutOfMemoryException, duckdb.InterruptException):
             raise
         except duckdb.Error as error:
             cause = cause_of(error)
             cure = "" if cause.endswith(".") else ". Check that the tables are whole and as published."
             raise InputError(f"{dataset.label}: {cause}{cure}") from error
+
+
+@contextmanager
+def kept_open(workspace: Workspace, datasets: Sequence[Dataset]) -> Iterator[Sequence[Dataset]]:
+    """A lone data set is opened only once, which may mean unpacking it. Several take turns, to spare the disk."""
+    with ExitStack() as stack:
+        is_lone = len(datasets) == 1
+        yield [replace(datasets[0], opened=Tables(workspace, datasets[0], stack))] if is_lone else datasets
 
 
 def cause_of(error: duckdb.Error) -> str:

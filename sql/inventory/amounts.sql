@@ -3,8 +3,9 @@
 -- Each `*_amounts` gives the same columns. `_n_known` and `_n_missing` count the rows with and without a value.
 -- noqa: disable=AM07,ST07
 
--- The conditions of `fia_forest` with the fields of their plot and their own. `_fields` lists the columns named.
-CREATE OR REPLACE MACRO _gistools.fia_stands(_forest_table, _plot_table, _cond_table, _attributes, _fields) AS TABLE
+-- The conditions of `fia_forest` with the fields of their plot and their own.
+-- `_measures` lists the columns that the attributes sum, and `_fields` those that the groups and filters name.
+CREATE OR REPLACE MACRO _gistools.fia_stands(_forest_table, _plot_table, _cond_table, _measures, _fields) AS TABLE
     SELECT
         _evalid,
         _plot,
@@ -34,7 +35,7 @@ CREATE OR REPLACE MACRO _gistools.fia_stands(_forest_table, _plot_table, _cond_t
             _texts,
             _number_names,
             _numbers
-        FROM _gistools.fia_with_lists(_cond_table, _gistools.fia_needs(_attributes, ['stand']), _fields) AS _row
+        FROM _gistools.fia_with_lists(_cond_table, _measures, _fields) AS _row
     ) AS _conditions USING (_plot, _condid);
 
 CREATE OR REPLACE MACRO _gistools.stand_amounts(_stands_table, _terms_table) AS TABLE
@@ -55,7 +56,7 @@ CREATE OR REPLACE MACRO _gistools.stand_amounts(_stands_table, _terms_table) AS 
     ) AS _valued;
 
 -- The rows of TREE, of every plot and status.
-CREATE OR REPLACE MACRO _gistools.fia_tree_rows(_tree_table, _attributes, _fields) AS TABLE
+CREATE OR REPLACE MACRO _gistools.fia_tree_rows(_tree_table, _measures, _fields) AS TABLE
     SELECT
         _gistools.fia_key(_row.cn) AS _tree,
         _gistools.fia_key(_row.prev_tre_cn) AS _earlier_tree,
@@ -70,10 +71,7 @@ CREATE OR REPLACE MACRO _gistools.fia_tree_rows(_tree_table, _attributes, _field
         _number_names,
         _numbers
     FROM (
-        SELECT * FROM
-            _gistools.fia_with_lists(
-                _tree_table, _gistools.fia_needs(_attributes, ['live', 'dead', 'growth']), _fields
-            )
+        SELECT * FROM _gistools.fia_with_lists(_tree_table, _measures, _fields)
         UNION ALL BY NAME
         SELECT
             NULL AS cn,

@@ -45,7 +45,7 @@ CREATE OR REPLACE MACRO _gistools.estimate_from_tables(
     -- What each condition and tree adds.
     _run_stands AS MATERIALIZED (
         SELECT * FROM _gistools.fia_stands(
-            '_run_forest', _plot_name, _cond_name, _attribute_names,
+            '_run_forest', _plot_name, _cond_name, _gistools.fia_needs(_attribute_names, ['stand']),
             _gistools.fia_field_columns(_gistools.fia_field_names(_group_names, _filter_texts))
         )
     ),
@@ -53,7 +53,8 @@ CREATE OR REPLACE MACRO _gistools.estimate_from_tables(
     _run_trees AS MATERIALIZED (
         SELECT * FROM _gistools.fia_tree_rows(
             _gistools.fia_table_for(_tree_name, _attribute_names, ['live', 'dead', 'growth', 'mortality', 'removals']),
-            _attribute_names, _gistools.fia_field_columns(_gistools.fia_field_names(_group_names, _filter_texts))
+            _gistools.fia_needs(_attribute_names, ['live', 'dead', 'growth']),
+            _gistools.fia_field_columns(_gistools.fia_field_names(_group_names, _filter_texts))
         )
     ),
 
@@ -99,6 +100,7 @@ CREATE OR REPLACE MACRO _gistools.estimate_from_tables(
             *,
             _gistools.group_cells(_groups, _group_names) || [row('attribute', attribute)] AS _cells
         FROM _gistools.fia_estimates('_run_moments', '_run_members', '_run_served', len(_group_names))
+        WHERE len(_groups) = len(_group_names)
     ),
 
     -- A result's column can take its name only from a relation's column. This has every name that a group can have.

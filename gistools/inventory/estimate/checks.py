@@ -30,7 +30,7 @@ def check_evaluations(workspace: Workspace, served: str, named: Sequence[int]) -
 
 
 def check_estimates(workspace: Workspace, question: Question, served: str, rows: str, whole: str) -> None:
-    """Both are tables of `fia_estimates`; `whole` has all groups together."""
+    """Both are rows of `fia_estimates`; `whole` has all groups together."""
     states = f"{whole} WHERE area_type = 'state'"
     if question.filters and not workspace.value(f"SELECT sum(n_plots + n_missing) FROM {states}"):
         raise OptionError(
@@ -71,6 +71,6 @@ def check_estimates(workspace: Workspace, question: Question, served: str, rows:
     if n_few:
         workspace.warn(
             f"{n_few:,} of the {n_all:,} estimates for states and smaller areas are based on fewer than {fewest} "
-            "plots, and so do their sampling errors. The column has_few_plots marks them.",
+            "plots, so their sampling errors are rough too. The column has_few_plots marks them.",
             AssumptionWarning,
         )

@@ -22,9 +22,11 @@ from gistools.inventory.options import AreaOptions, EstimateOptions
 from gistools.inventory.outlines import CREDIT, CRS, read_outlines
 from gistools.inventory.sample import call
 from gistools.inventory.sources import Dataset, find_datasets
-from gistools.inventory.tables import cause_of
+from gistools.inventory.tables import cause_of, kept_open
 from gistools.inventory.zones import Zones
 
+# About what a row of TREE takes, with its share of the other tables.
+_BYTES_A_TREE = 1500
 _WITHOUT_TREES = " Of the --attributes, forest_area, c_litter and c_soil need no table of trees."
 
 
@@ -33,19 +35,19 @@ def estimate_inventory(fiadb: Any, **options: Any) -> Result:
     datasets = find_datasets(fiadb)
     workspace = Workspace("estimate", machine)
     with plain_errors():
-        workspace.load("inventory/attribute_evaluations", "inventory/growth", "inventory/groups")
+        workspace.fit_threads_to(sum(path.stat().st_size for each in datasets for path in each.paths) // _BYTES_A_TREE)
+        workspace.load("inventory/attribute_evaluations", "inventory/amounts", "inventory/groups")
         workspace.load("inventory/area_estimates")
         workspace.record_options(asked, places, machine)
         question = read_question(workspace, asked, needs_places=places.zones is not None)
-        served = _choose_evaluations(workspace, datasets, question, asked)
-        chosen = call(workspace, "fia_serving", served)
         zones = None if places.zones is None else Zones(workspace, places.zones)
-        sums = sum_states(workspace, datasets, question, served, zones)
+        with kept_open(workspace, datasets) as inputs:
+            served = _choose_evaluations(workspace, inputs, question, asked)
+            chosen = call(workspace, "fia_serving", served)
+            sums = sum_states(workspace, inputs, question, served, chosen, zones)
         check_strata(workspace, chosen, sums.strata)
-        rows = whole = call(workspace, "fia_estimates", sums.moments, sums.areas, served, len(question.groups))
-        if question.groups:
-            large = workspace.view("large", f"FROM {sums.areas} WHERE _area_type IN ('total', 'state')")
-            whole = call(workspace, "fia_estimates", sums.whole, large, served, 0)
+        estimates = call(workspace, "fia_estimates", sums.moments, sums.areas, served, len(question.groups))
+        rows, whole = (f"(FROM {estimates} WHERE len(_groups) = {n})" for n in (len(question.groups), 0))
         check_estimates(workspace, question, served, rows, whole)
         outlines = None if places.boundaries is None else read_outlines(workspace, places.boundaries, sums.counties)
         workspace.cite("outlines", CREDIT)
@@ -84,7 +86,7 @@ def _zone_standing(workspace: Workspace, zones: Zones, chosen: str, sums: Sums) 
     """That of `Zones.standing`, by the plots of each state's latest evaluation, with the zones' names."""
     latest = f"SELECT arg_max(_evalid, (_end_year, -_evalid)) FROM {chosen} GROUP BY _statecd, _part"
     counts = f"""(SELECT _area_id::BIGINT AS _zone, sum(_n_nonzero) FILTER (_evalid IN ({latest})) AS _n_forested
-        FROM {sums.areas} LEFT JOIN (FROM {sums.whole} WHERE _attribute = 'forest_area')
+        FROM {sums.areas} LEFT JOIN (FROM {sums.moments} WHERE _attribute = 'forest_area' AND _groups = [])
             USING (_evalid, _area_type, _area_id)
         WHERE _area_type = 'zone' GROUP BY _area_id)"""
     column = zones.table.find("name")

@@ -26,8 +26,13 @@ class Question:
     filters: list[str]
     terms: str  # the table of `fia_terms`
     sources: set[str]  # of the terms
+    measures: list[tuple[str, str]]  # the source and the column of each term that has a column
     fields: list[str]  # the columns that the groups and filters name
     columns: dict[str, Wanted]
+
+    def measured(self, sources: set[str]) -> list[str]:
+        """As `fia_needs`, which would be worked out again for every column of a table."""
+        return [column for source, column in self.measures if source in sources]
 
 
 def read_question(workspace: Workspace, options: EstimateOptions, *, needs_places: bool) -> Question:
@@ -49,7 +54,8 @@ def read_question(workspace: Workspace, options: EstimateOptions, *, needs_place
         raise OptionError(cause_of(error)) from error
     needs = workspace.rows(f"SELECT _attribute, _source, _column FROM {terms} ORDER BY _asked_place, _term")
     columns = _columns(needs, tuple(fields), options.land, needs_places=needs_places)
-    return Question(attributes, groups, filters, terms, {source for _, source, _ in needs}, fields, columns)
+    measures = [(source, column) for _, source, column in needs if column]
+    return Question(attributes, groups, filters, terms, {source for _, source, _ in needs}, measures, fields, columns)
 
 
 def _columns(

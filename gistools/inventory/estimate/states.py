@@ -1,4 +1,4 @@
-"""One state at a time, from FIADB's tables to the sums that its areas' estimates need. No plot of it is kept."""
+"""One state at a time, from FIADB's tables to the sums that its areas' estimates need. Its plots go before the next."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -22,12 +22,11 @@ class Sums:
     strata: str
     counties: str  # _evalid _statecd _part _countycd
     areas: str  # each evaluation's areas in `fia_members`
-    moments: str
-    whole: str  # the moments of the total, the states and the zones, with all groups together
+    moments: str  # by group, and with an empty list of groups for all of them together
 
 
 def sum_states(
-    workspace: Workspace, datasets: Sequence[Dataset], question: Question, served: str, zones: Zones | None
+    workspace: Workspace, datasets: Sequence[Dataset], question: Question, served: str, chosen: str, zones: Zones | None
 ) -> Sums:
     states = workspace.rows(f"SELECT DISTINCT _statecd, _state, _dataset FROM {served} ORDER BY ALL")
     uses = Counter(place for _, _, place in states)
@@ -38,18 +37,22 @@ def sum_states(
     names: dict[str, str] = {}
     for statecd, state, place in states:
         workspace.step(f"Summing the plots of {state}")
-        before = own_tables(workspace)
-        own = workspace.table("served", f"FROM {served} WHERE _statecd = {statecd}")
+        is_alone = len(states) == 1
+        before = set() if is_alone else own_tables(workspace)
+        own_served, own_chosen = (
+            table if is_alone else workspace.table("own", f"FROM {table} WHERE _statecd = {statecd}")
+            for table in (served, chosen)
+        )
         with open_tables(workspace, inputs[place]) as tables:
-            sample = read_sample(workspace, tables, question.columns, call(workspace, "fia_serving", own), state)
-            grouped = _grouped(workspace, tables, question, sample, own, statecd)
+            sample = read_sample(workspace, tables, question.columns, own_chosen, state)
+            grouped = _grouped(workspace, tables, question, sample, own_served, statecd)
             queries = _sums(workspace, question, sample, grouped, zones)
-            made = own_tables(workspace) - before
+            made = set() if is_alone else own_tables(workspace) - before
             for name, query in queries.items():
                 append(workspace, names, name, workspace.db.sql(query))
         for table in made:
             workspace.db.execute(f"DROP TABLE {identifier(table)}")
-    return Sums(**{"whole": names["moments"]} | names)
+    return Sums(**names)
 
 
 def _grouped(
@@ -64,15 +67,17 @@ def _grouped(
         return f"FROM _gistools.{name}({', '.join(map(literal, arguments))})"
 
     attributes, fields, terms = question.attributes, question.fields, question.terms
-    stands = call(workspace, "fia_stands", sample.forest, sample.plot_copy, sample.cond_copy, attributes, fields)
+    of_stands, of_trees = question.measured({"stand"}), question.measured(STANDING | {"growth"})
+    stands = call(workspace, "fia_stands", sample.forest, sample.plot_copy, sample.cond_copy, of_stands, fields)
     # Growth may need a tree's row of the earlier visit, which is on no plot of the evaluation.
     tree = copy("TREE", "true" if "growth" in question.sources else sample.on_its_plots)
-    trees = call(workspace, "fia_tree_rows", tree, attributes, fields)
+    trees = call(workspace, "fia_tree_rows", tree, of_trees, fields)
     named = call(workspace, "fia_fields", question.groups, question.filters, stands, trees, terms)
     parts = [macro("stand_amounts", stands, terms)]
     if question.sources & STANDING:
         parts.append(macro("tree_amounts", trees, sample.forest, sample.plots, sample.strata, terms, served))
     if question.sources & CHANGING:
+        workspace.load("inventory/growth")
         changes = copy("TREE_GRM_COMPONENT", sample.on_its_plots), copy("TREE_GRM_MIDPT"), copy("TREE_GRM_BEGIN")
         shared = trees, sample.plots, sample.strata, terms, served, attributes, sample.plot_copy
         parts.append(macro("change_amounts", *shared, *changes))
@@ -89,23 +94,15 @@ def _sums(
             f"INSERT INTO {members} SELECT _evalid, _plot, 'zone', _zone, NULL FROM ({zones.members(sample.plots)})"
         )
         warn_of_unplaced(workspace, f"(FROM {sample.forest} WHERE _is_forest)")
-
-    def moments(values: str, areas: str) -> str:
-        return f"FROM _gistools.fia_moments('{values}', '{areas}', '{sample.plots}', '{sample.strata}')"
-
-    queries = {
+    if question.groups:
+        # With groups of trees alone, the forest area has such rows already.
+        workspace.db.execute(
+            f"""INSERT INTO {grouped} SELECT _evalid, _plot, _attribute, [], [], sum(_plot_value), sum(_n_gaps)
+            FROM {grouped} WHERE len(_groups) > 0 GROUP BY 1, 2, 3"""
+        )
+    return {
         "strata": f"FROM {sample.strata}",
         "counties": f"SELECT DISTINCT _evalid, _statecd, _part, _countycd FROM {sample.plots}",
         "areas": f"SELECT DISTINCT * EXCLUDE (_plot) FROM {members}",
-        "moments": moments(grouped, members),
+        "moments": f"FROM _gistools.fia_moments('{grouped}', '{members}', '{sample.plots}', '{sample.strata}')",
     }
-    if question.groups:
-        together = workspace.table(
-            "together",
-            f"""SELECT _evalid, _plot, _attribute, _groups[:0] AS _groups, _stand_groups[:0] AS _stand_groups,
-                sum(_plot_value) AS _plot_value, sum(_n_gaps) AS _n_gaps
-            FROM {grouped} GROUP BY 1, 2, 3, 4, 5""",
-        )
-        large = workspace.table("members", f"FROM {members} WHERE _area_type IN ('total', 'state', 'zone')")
-        queries["whole"] = moments(together, large)
-    return queries
