@@ -93,10 +93,10 @@ def doubt_tally(unused: Unused, stems: str) -> None:
     once = "count(*) = count(DISTINCT (_plot, _species, _dbh)) AND count(*) >= greatest(12, 2 * count(DISTINCT _dbh))"
     if not unused.workspace.value(f"SELECT ({_EVIDENCE['in_classes']}) AND {once} FROM {rows}"):
         return
-    for column in columns:
-        is_count = f"""bool_and({column.sql} = floor({column.sql})) AND min({column.sql}) BETWEEN 0 AND 3
-            AND corr({column.sql}, _dbh) < 0.3 AND count(DISTINCT (_plot, {column.sql})) > count(DISTINCT row(_plot))"""
-        if unused.workspace.value(f"SELECT {is_count} AND count(DISTINCT {column.sql}) < count(*) FROM {rows}"):
+    is_count = """bool_and(_value = floor(_value)) AND min(_value) BETWEEN 0 AND 3 AND corr(_value, _dbh) < 0.3
+        AND count(DISTINCT (_plot, _value)) > count(DISTINCT row(_plot)) AND count(DISTINCT _value) < count(*)"""
+    for column, may_count in unused.measure_each(columns, is_count, rows, "DOUBLE").items():
+        if may_count:
             finding = f"Each diameter class has one row, as in a tally, and column {column.name} may count its trees."
             as_count = cure("If it does", column={"count": column.name})
             unused.doubt(stop(finding, as_count, cure("If each row is one stem", column={"count": "none"})))

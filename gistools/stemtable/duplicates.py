@@ -59,14 +59,14 @@ def _separating(unused: Unused, counted: str) -> dict[Column, bool]:
     seen = unused.measure(terms | {"alike": "avg(_alike::INTEGER) FILTER (_n > 1)"}, f"({tags})")
     if seen["repeats"] < 3 * MANY_REPEATS:
         return {}
-    few = unused.measure({c.sql: f"count(DISTINCT {c.sql}) * 2 <= count(*)" for c in columns}, rows)
-    columns = [column for column in columns if few[column.sql] or census_kind(column)]
-    apart = unused.measure({c.sql: f"count(DISTINCT (_plot, _id, {c.sql}))" for c in columns}, rows) if columns else {}
+    few = unused.measure_each(columns, "count(DISTINCT _value) * 2 <= count(*)", rows)
+    columns = [column for column in columns if few[column] or census_kind(column)]
+    apart = unused.measure_each(columns, "count(DISTINCT (_plot, _id, _value))", rows)
     enough = seen["n_rows"] - 0.1 * (seen["n_rows"] - seen["n_tags"])
     is_of_stem = [column for column in columns if set(plain_words(column.name)) & known("a_stem")]
     is_of_place = [c for c in columns if names_a(c.name, "a_plot", "a_site", "a_block", "a_subplot")]
     return {
         column: column not in is_of_place and (seen["alike"] >= 0.7 or census_kind(column) is not None)
         for column in columns
-        if apart[column.sql] >= enough and column not in is_of_stem
+        if apart[column] >= enough and column not in is_of_stem
     }

@@ -4,7 +4,7 @@ from gistools.readers.table import Column
 from gistools.stemtable.doubts import cure, stop, warning
 from gistools.stemtable.labels import Label
 from gistools.stemtable.repeats import census_doubt_of
-from gistools.stemtable.unused import Unused, ignoring
+from gistools.stemtable.unused import Unused, ignoring, long_rows
 
 
 def doubt_returning_plots(unused: Unused, stems: str, plot: Label, *, restarts: list[Column]) -> None:
@@ -18,11 +18,20 @@ def doubt_returning_plots(unused: Unused, stems: str, plot: Label, *, restarts: 
     if n_blocks < 1.5 * n_plots or n_rows < 3 * n_blocks or n_plots < 2:
         return
     rows = unused.workspace.table("sample", f"FROM {rows}")
-    for column in columns:
-        _, n_values, n_runs = _blocks(unused, rows, column.sql)
-        if 1 < n_values == n_runs < n_blocks and _blocks(unused, rows, f"_plot, {column.sql}")[1:] == (n_blocks,) * 2:
+    for column in _in_few_runs(unused, rows, columns, n_blocks):
+        if _blocks(unused, rows, f"_plot, {column.sql}")[1:] == (n_blocks,) * 2:
             _doubt(unused, rows, plot, column, has_own_tags=column in restarts)
             return
+
+
+def _in_few_runs(unused: Unused, rows: str, columns: list[Column], n_blocks: int) -> list[Column]:
+    """The columns with several values, but fewer than `n_blocks`, of which each fills one run of rows."""
+    numbered = f"(SELECT *, row_number() OVER (ORDER BY _row) AS _place FROM {rows})"
+    values = f"""SELECT _index, max(_place) - min(_place) + 1 = count(*) AS _is_run
+        FROM {long_rows(columns, numbered)} GROUP BY _index, _value"""
+    fits = f"bool_and(_is_run) AND count(*) BETWEEN 2 AND {n_blocks - 1}"
+    query = f"SELECT _index FROM ({values}) GROUP BY _index HAVING {fits} ORDER BY _index"
+    return [columns[index] for (index,) in unused.workspace.rows(query)]
 
 
 def _blocks(unused: Unused, rows: str, keys: str) -> tuple[int, int, int]:

@@ -16,10 +16,9 @@ def find_unnamed_species(unused: Unused) -> Match | None:
         return None
     listed = literal(shipped_folder("sql") / "parameters" / "taxa_genera.csv")
     genera = unused.workspace.table("genera", f"SELECT genus FROM read_csv({listed}, header = true)")
-    words = {f"_v{c.sql}": f"nullif(split_part(trim({c.sql}::VARCHAR), ' ', 1), '')" for c in columns}
-    terms = {name: f"avg(({name} IN (FROM {genera}))::INTEGER)" for name in words}
-    shares = unused.measure(terms, unused.sample(words))
-    named = [column for column in columns if (shares[f"_v{column.sql}"] or 0) >= _LEAST_SHARE]
+    share = f"avg((nullif(split_part(trim(_value), ' ', 1), '') IN (FROM {genera}))::INTEGER)"
+    shares = unused.measure_each(columns, share, unused.sample({column.sql: column.sql for column in columns}))
+    named = [column for column in columns if (shares[column] or 0) >= _LEAST_SHARE]
     if len(named) != 1:
         return None
     finding = f"Column {named[0].name} holds scientific names, so it was taken for the species."

@@ -177,7 +177,6 @@ def _count_dead_words(unused: Unused, columns: list[Column]) -> dict[Column, int
     if not texts:
         return {}
     pattern = literal(rf"(?i)\b({'|'.join(sorted(known('dead') - _NOT_IN_NOTES))})\b")
-    counts = ", ".join(f"count_if(regexp_matches({column.sql}::VARCHAR, {pattern}))" for column in texts)
     rows = f"SELECT {', '.join(column.sql for column in texts)} FROM {unused.table.relation}"
-    [row] = unused.workspace.rows(f"SELECT {counts} FROM {unused.workspace.stacked(rows, limit=_ROWS_SEARCHED)}")
-    return dict(zip(texts, row, strict=True))
+    searched = unused.workspace.stacked(rows, limit=_ROWS_SEARCHED)
+    return unused.measure_each(texts, f"count_if(regexp_matches(_value, {pattern}))", searched)

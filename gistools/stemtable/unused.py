@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
+from gistools.core.many_columns import one_below_another
 from gistools.core.workspace import Workspace
 from gistools.readers.notation import is_missing
 from gistools.readers.table import Column, Table
@@ -19,6 +20,12 @@ MOST_CODES = 200
 
 def is_text(column: Column) -> bool:
     return column.type.startswith(("VARCHAR", "ENUM", "BOOLEAN"))
+
+
+def long_rows(columns: list[Column], rows: str, as_type: str = "VARCHAR") -> str:
+    """For a FROM clause: each row once for each column, with that column's `_index` and `_value`."""
+    values = (column.sql if column.type == as_type else f"{column.sql}::{as_type}" for column in columns)
+    return f"(SELECT *, {one_below_another(values)} FROM {rows})"
 
 
 def leaving_out(column: Column, values: Iterable[str]) -> Cure:
@@ -68,6 +75,14 @@ class Unused:
     def measure(self, terms: Mapping[str, str], rows: str) -> dict[str, Any]:
         return self.workspace.records(f"SELECT {', '.join(f'{sql} AS {n}' for n, sql in terms.items())} FROM {rows}")[0]
 
+    def measure_each(self, columns: list[Column], term: str, rows: str, as_type: str = "VARCHAR") -> dict[Column, Any]:
+        """An aggregate of each column's `_value`, in one query. It may also use the other columns of `rows`."""
+        if not columns:
+            return {}
+        query = f"SELECT _index, {term} FROM {long_rows(columns, rows, as_type)} GROUP BY _index"
+        found = dict(self.workspace.rows(query))
+        return {column: found.get(index) for index, column in enumerate(columns)}
+
     def codes_of(self, column: Column) -> list[str]:
         """From every row."""
         distinct = self.workspace.stacked(f"SELECT DISTINCT {column.sql} FROM {self.table.relation}")
@@ -81,21 +96,18 @@ class Unused:
 
     @cached_property
     def _sampled_codes(self) -> dict[Column, list[str]]:
-        columns = self.columns
-        if not columns:
+        texts = [column for column in self.columns if is_text(column)]
+        numbers = [column for column in self.columns if is_numeric(column.type)]
+        if not texts and not numbers:
             return {}
-        sample = self.sample({f"_v{column.sql}": column.sql for column in columns})
-        tests = {
-            f"_v{column.sql}": f"approx_count_distinct(_v{column.sql}) <= {MOST_CODES}"
-            if is_text(column)
-            else f"min(_v{column.sql}) >= 1900 AND max(_v{column.sql}) <= 2100"
-            for column in columns
-            if is_text(column) or is_numeric(column.type)
-        }
-        few = [name for name, is_few in (self.measure(tests, sample) if tests else {}).items() if is_few]
-        lists = self.measure({name: f"list(DISTINCT {name})::VARCHAR[]" for name in few}, sample) if few else {}
+        sample = self.sample({column.sql: column.sql for column in texts + numbers})
+        terms = {f"_n{c.sql}": f"approx_count_distinct({c.sql})" for c in texts}
+        terms |= {f"_{end}{c.sql}": f"{end}({c.sql})" for c in numbers for end in ("min", "max")}
+        seen = self.measure(terms, sample)
+        few = [c for c in texts if seen[f"_n{c.sql}"] <= MOST_CODES]
+        few += [c for c in numbers if (seen[f"_min{c.sql}"] or 0) >= 1900 and seen[f"_max{c.sql}"] <= 2100]
         return {
             column: sorted({code.strip().removesuffix(".0") for code in codes if code and not is_missing(code.strip())})
-            for column in columns
-            if (codes := lists.get(f"_v{column.sql}"))
+            for column, codes in self.measure_each(few, "list(DISTINCT _value)", sample).items()
+            if codes
         }

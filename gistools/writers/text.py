@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gistools.core.layer import Layer
+from gistools.core.many_columns import with_formulas
 from gistools.core.quoting import identifier, literal
 from gistools.core.workspace import Workspace
 from gistools.writers.flat import flat_fields
@@ -16,13 +17,11 @@ _HARMLESS = r"\s*[+\-]([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+\-]?[0-9]+)?\s*|[+\-]
 
 def write(workspace: Workspace, layers: Sequence[Layer], path: Path) -> None:
     attributes, place = flat_fields(workspace, layers[0])
-    values = [
-        f"{_inert_sql(field.sql) if field.kind == 'text' else field.sql} AS {identifier(_inert(field.name))}"
-        for field in attributes + place
-    ]
-    workspace.db.execute(
-        f"COPY (SELECT {', '.join(values)} FROM {layers[0].relation}) TO {literal(path)} (FORMAT csv, HEADER)"
-    )
+    fields = {f"_c{number}": field for number, field in enumerate(attributes + place)}
+    rows = f"(SELECT {', '.join(f'{field.sql} AS {key}' for key, field in fields.items())} FROM {layers[0].relation})"
+    rows = with_formulas(rows, {key: _inert_sql("_value") for key, field in fields.items() if field.kind == "text"})
+    named = ", ".join(f"{key} AS {identifier(_inert(field.name))}" for key, field in fields.items())
+    workspace.db.execute(f"COPY (SELECT {named} FROM {rows}) TO {literal(path)} (FORMAT csv, HEADER)")
 
 
 def _inert(text: str) -> str:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gistools.core.errors import InputError, listing
+from gistools.core.many_columns import with_formulas
 from gistools.core.quoting import literal
 from gistools.readers import limits
 from gistools.readers.draft import Draft, Request, path_sql, unique_names
@@ -30,14 +31,13 @@ def load_values(request: Request, path: Path, width: int, *, delimiter: str = ",
     """Strict UTF-8 CSV as a table of trimmed text. Raises DuckDB's error where a line does not fit."""
     limits.check_columns(request.label, width)
     types = {f"_c{index}": "VARCHAR" for index in range(width)}
-    values = ", ".join(f"{trimmed_sql(name)} AS {name}" for name in types)
-    return request.workspace.table(
-        "values",
-        f"SELECT {values} FROM read_csv({path_sql(path)}, columns = {literal(types)}, delim = {literal(delimiter)}, "
+    file = (
+        f"read_csv({path_sql(path)}, columns = {literal(types)}, delim = {literal(delimiter)}, "
         f"skip = {skip}, header = false, auto_detect = false, quote = '\"', escape = '\"', strict_mode = true, "
         f"compression = 'none', hive_partitioning = false, max_line_size = {limits.MAX_FIELD_BYTES}, "
-        f"buffer_size = {2 * limits.MAX_FIELD_BYTES})",
+        f"buffer_size = {2 * limits.MAX_FIELD_BYTES})"
     )
+    return request.workspace.table("values", f"FROM {with_formulas(file, dict.fromkeys(types, trimmed_sql('_value')))}")
 
 
 def draft_of_values(request: Request, values: str, header: Header, delimiter: str | None) -> Draft:
@@ -80,14 +80,15 @@ def _remove_other_rows(request: Request, values: str, columns: list[str], header
     first = f"coalesce({', '.join(columns)})"
     workspace.db.execute(f"DELETE FROM {values} WHERE {first} IS NULL")
     named = [(sql, name) for sql, name in zip(columns, header.names, strict=False) if name]
-    all_names = ", ".join(f"lower({literal(name)})" for _, name in named)
+    all_names = f"list_transform({literal([name for _, name in named])}, lambda _name: lower(_name))"
+    all_values = f"list_transform([{', '.join(sql for sql, _ in named)}], lambda _name: lower(_name))"
     kinds = {
-        "repeat the header": " AND ".join(f"lower({sql}) = lower({literal(name)})" for sql, name in named),
-        _OTHER_HEADER: " AND ".join(f"lower({sql}) IN ({all_names})" for sql, _ in named[:2]),
+        "repeat the header": f"lower({named[0][0]}) = lower({literal(named[0][1])}) AND {all_values} = {all_names}",
+        _OTHER_HEADER: " AND ".join(f"list_contains({all_names}, lower({sql}))" for sql, _ in named[:2]),
         "are comments": f"prefix(_c0, '#') AND (regexp_matches(_c0, '^#+ +[^0-9]') OR {_alone(columns)}) "
         "OR prefix(_c0, '```')",
-        "hold totals or means": f"{first} >= 'A' AND regexp_full_match({first}, {literal(_TOTAL)}) "
-        f"AND ({first} NOT IN {_ALSO_SPECIES_CODES} OR rowid >= (SELECT max(rowid) - 1 FROM {values}))",
+        "hold totals or means": f"_text >= 'A' AND regexp_full_match(_text, {literal(_TOTAL)}) "
+        f"AND (_text NOT IN {_ALSO_SPECIES_CODES} OR _id >= (SELECT max(rowid) - 1 FROM {values}))",
     }
     if any(header.units):
         stated = [(sql, unit) for sql, unit in zip(columns, header.units, strict=False) if unit]
@@ -97,11 +98,11 @@ def _remove_other_rows(request: Request, values: str, columns: list[str], header
         # With two columns, a last row with one of them filled is as likely a name without its value.
         is_prose = "contains(_c0, ' ')" if len(named) > 2 else "regexp_matches(_c0, ': |( .*){3}')"
         is_note = f"{is_prose} AND NOT regexp_full_match(_c0, '[A-Z][a-z]+ [a-z]+\\.?')"
-        kinds["are notes below the table"] = f"rowid > ({last_full}) AND {is_note}"
+        kinds["are notes below the table"] = f"_id > ({last_full}) AND {is_note}"
     kind = " ".join(f"WHEN {test} THEN {literal(name)}" for name, test in kinds.items())
+    rows = f"SELECT rowid AS _id, {first} AS _text, * FROM {values}"
     others = workspace.table(
-        "other_rows",
-        f"FROM (SELECT rowid AS _id, CASE {kind} END AS _kind, {first} AS _text FROM {values}) WHERE _kind IS NOT NULL",
+        "other_rows", f"FROM (SELECT _id, CASE {kind} END AS _kind, _text FROM ({rows})) WHERE _kind IS NOT NULL"
     )
     found = workspace.rows(f"SELECT _kind, count(*), arg_min(_text, _id) FROM {others} GROUP BY ALL ORDER BY ALL")
     for name, count, example in found:
