@@ -13,19 +13,18 @@ def one_below_another(values: Iterable[str]) -> str:
     return f"unnest(range({len(values)})) AS _index, unnest([{', '.join(values)}]) AS _value"
 
 
-def with_formulas(relation: str, formulas: Mapping[str, str]) -> str:
-    """For a FROM clause: the relation, with a formula of `_value` in place of each of these columns.
+def with_formulas(relation: str, formulas: Mapping[str, str | None]) -> str:
+    """A query of these columns, each as its formula of `_value`, or unchanged for None.
 
     Columns that have the same formula must have the same type.
     """
-    if not formulas:
-        return relation
     columns_of = defaultdict(list)
     for column, formula in formulas.items():
-        columns_of[formula].append(column)
-    lists, items = {}, []
+        if formula:
+            columns_of[formula].append(column)
+    # Not `* REPLACE`, whose time grows with the square of its columns.
+    selected, lists = {column: column for column in formulas}, ["*"]
     for number, (formula, columns) in enumerate(columns_of.items()):
-        lists[f"_list{number}"] = f"list_transform([{', '.join(columns)}], lambda _value: {formula})"
-        items += [f"_list{number}[{place}] AS {column}" for place, column in enumerate(columns, 1)]
-    listed = f"SELECT *, {', '.join(f'{sql} AS {name}' for name, sql in lists.items())} FROM {relation}"
-    return f"(SELECT * EXCLUDE ({', '.join(lists)}) REPLACE ({', '.join(items)}) FROM ({listed}))"
+        lists.append(f"list_transform([{', '.join(columns)}], lambda _value: {formula}) AS _list{number}")
+        selected |= {column: f"_list{number}[{place}] AS {column}" for place, column in enumerate(columns, 1)}
+    return f"SELECT {', '.join(selected.values())} FROM (SELECT {', '.join(lists)} FROM {relation})"

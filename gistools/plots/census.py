@@ -1,7 +1,7 @@
 """A user's stems, read, named and placed: all that comes before any equation."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gistools.core.errors import InputError
@@ -18,6 +18,7 @@ from gistools.taxonomy.options import SpeciesOptions
 
 # Up to here a copy is cheaper than computing a view again for each layer. Beyond it, rows stream.
 _MOST_ROWS_TO_KEEP = 300_000
+_MOST_UNUSED_COLUMNS_CARRIED = 30
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Census:
     names: str  # one row a name as typed
     rows: str  # every row of the input, with `_reason` set where it does not count
     layout: Layout | None = None
+    set_aside: tuple[str, ...] = ()  # the input's columns that `rows` lacks
 
     @property
     def is_small(self) -> bool:
@@ -37,6 +39,22 @@ class Census:
         runner = self.workspace.runner
         is_copied = self.is_small and not (runner and runner.has_stems)
         return (self.workspace.table if is_copied else self.workspace.view)(stem, query)
+
+    def narrowed(self) -> "Census":
+        """Without a wide table's unused columns. DuckDB would go through them at each step of every later query."""
+        unused = tuple(column.sql for column in self.stems.unused.columns)
+        if len(unused) <= _MOST_UNUSED_COLUMNS_CARRIED or not self.is_small:
+            return self
+        kept = [name for name in self.workspace.columns(self.rows) if name not in unused]
+        rows = self.keep("narrow", f"SELECT {', '.join(kept)} FROM {self.rows}")
+        return replace(self, rows=rows, set_aside=unused)
+
+    def widened(self, rows: str) -> str:
+        """For a FROM clause: these rows of stems, with every column of the input."""
+        if not self.set_aside:
+            return rows
+        aside = f"SELECT _row, {', '.join(self.set_aside)} FROM {self.stems.table.relation}"
+        return f"(FROM {rows}) JOIN ({aside}) USING (_row)"
 
     def stack_sums(self, sums: str, stems: str, extra: Mapping[str, str]) -> str:
         """`sums`, with rows for other stems with masses that add to `extra` alone and count as no trees."""
@@ -88,7 +106,7 @@ def place_census(census: Census, keywords: Mapping[str, Any]) -> Census:
         raise no_trees(census.stems.table.label, census.stems.reasons)
     layout = lay_out(census.workspace, census.stems, options)
     rows = census.keep("located", f"SELECT * FROM {layout.locate(census.rows)}")
-    return Census(census.workspace, census.stems, census.names, rows, layout)
+    return replace(census, rows=rows, layout=layout)
 
 
 def describe_reasons(reasons: Mapping[str, int]) -> str:

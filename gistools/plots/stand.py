@@ -82,18 +82,17 @@ def _missed_plots(census: Census, m2_ha: float) -> Iterator[Cause]:
         return
     values = {name: name for name in ("_plot", "_species", "_x", "_y", *(column.sql for column in columns))}
     rows = census.workspace.table("sample", f"FROM {unused.sample(values, f'{stems.relation} WHERE _reason IS NULL')}")
-    for column in columns:
-        pair = f"(_plot, {column.sql})"
-        terms = {
-            "n_rows": "count(*)",
-            "n_filled": f"count({column.sql})",
-            "n_plots": "count(DISTINCT row(_plot))",
-            "n_parts": f"count(DISTINCT {pair})",
-            "n_blocks": "count_if(_is_new)",
-            "is_of_species": f"count(DISTINCT (_species, {column.sql})) = count(DISTINCT row(_species))",
-        }
-        is_new = f"{pair} IS DISTINCT FROM lag({pair}) OVER (ORDER BY _row)"
-        seen = unused.measure(terms, f"(SELECT *, {is_new} AS _is_new FROM {rows})")
+    terms = {
+        "n_rows": "count(*)",
+        "n_filled": "count(_value)",
+        "n_plots": "count(DISTINCT row(_plot))",
+        "n_parts": "count(DISTINCT (_plot, _value))",
+        "n_blocks": "count_if(_is_new)",
+        "is_of_species": "count(DISTINCT (_species, _value)) = count(DISTINCT row(_species))",
+    }
+    is_new = "(_plot, _value) IS DISTINCT FROM lag((_plot, _value)) OVER (PARTITION BY _index ORDER BY _row)"
+    all_terms = f"struct_pack({', '.join(f'{name} := {sql}' for name, sql in terms.items())})"
+    for column, seen in unused.measure_each(columns, all_terms, rows, beside=f"{is_new} AS _is_new").items():
         in_blocks = seen["n_blocks"] <= 1.2 * seen["n_parts"] <= 1.1 * seen["n_rows"] and not seen["is_of_species"]
         is_filled = seen["n_filled"] >= 0.9 * seen["n_rows"]
         if seen["n_parts"] > seen["n_plots"] and is_filled and (column in named or in_blocks):

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from enum import Enum, IntFlag, auto
-from functools import lru_cache
 
 from gistools.core.quoting import literal
 
@@ -67,19 +66,19 @@ _PATTERNS = (
     (rf"{_LEAD}(?:\.\d{{3}})+(?:,\d+)?|{_LEAD}(?:{_GAP}\d{{3}})+,\d+", Form.GROUPED | Form.COMMA),
 )
 _ANY_NUMBER = f"{_SIGN}(?:{'|'.join(pattern for pattern, _ in _PATTERNS)})"
+_NUMBER = re.compile(_ANY_NUMBER, re.ASCII)
+_MISSING = frozenset(MISSING_WORDS)
 NUMBER_WITH_UNIT = rf"^({_ANY_NUMBER})[ \xa0]?([^\d\s.,][^\s]*)$"
 IN_DOUBT = Form.POINT_OR_GROUP | Form.COMMA_OR_GROUP
 _NEEDS_CLEANING = Form.GROUPED | Form.ODD_SIGN
 
 
-# A file's first rows are looked at several times, and their values repeat.
-@lru_cache(maxsize=4096)
 def is_number(text: str) -> bool:
-    return re.fullmatch(_ANY_NUMBER, text.translate(_AS_ASCII), re.ASCII) is not None
+    return _NUMBER.fullmatch(text if text.isascii() else text.translate(_AS_ASCII)) is not None
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in MISSING_WORDS
+    return text.lower() in _MISSING
 
 
 def trimmed_sql(sql: str) -> str:

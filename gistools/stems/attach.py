@@ -58,7 +58,8 @@ def attach_to_layer(stems: Any, **options: Any) -> Result:
         columns.append("_geom AS geom")
     elif "x" in stem_table.roles and stem_table.crs:
         columns.append("ST_Point(_x, _y) AS geom")
-    trees = workspace.view("trees", f"SELECT {', '.join(columns)} FROM (FROM {attached.rows} ORDER BY _row)")
+    rows = attached.census.widened(attached.rows)
+    trees = workspace.view("trees", f"SELECT {', '.join(columns)} FROM (FROM {rows} ORDER BY _row)")
     return Result(workspace, [Layer("trees", trees, stem_table.crs)], attached.summary)
 
 
@@ -67,7 +68,7 @@ def _attach(stems: Any, options: dict[str, Any]) -> _Attached:
     workspace = Workspace("attach", MachineOptions.pick(options))
     workspace.record_options(carbon)
     request = request_methods(workspace, carbon)
-    census = read_census(workspace, stems, options, wanted=request.wanted_roles, is_summed=False)
+    census = read_census(workspace, stems, options, wanted=request.wanted_roles, is_summed=False).narrowed()
     methods = methods_at_place(request, census)
     warn_of_unused(workspace, methods)
     biomass = compute_biomass(census, methods)

@@ -49,7 +49,8 @@ def stem_carbon(
 
 def _run(workspace: Workspace, stems: Any, options: dict[str, Any], request: Request, extras: ExtraOptions) -> Result:
     wanted = request.wanted_roles | ({"decay"} if extras.dead else set())
-    census = place_census(read_census(workspace, stems, options, wanted=wanted, keep_dead=extras.dead), options)
+    census = read_census(workspace, stems, options, wanted=wanted, keep_dead=extras.dead)
+    census = place_census(census.narrowed(), options)
     workspace.step("Computing carbon")
     methods = methods_at_place(request, census)
     warn_of_unused(workspace, methods)

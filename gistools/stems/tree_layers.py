@@ -31,7 +31,7 @@ def stem_layer(
         columns += ["_point AS geom"] if layout and layout.has_geometry else []
         # To sort a large input would take more time and memory than all the rest.
         order = " ORDER BY _row" if census.is_small else ""
-        return census.workspace.view(name, f"SELECT {', '.join(columns)} FROM (FROM {rows}{order})")
+        return census.workspace.view(name, f"SELECT {', '.join(columns)} FROM (FROM {census.widened(rows)}{order})")
 
     return Layer(name, relation, layout.crs if layout else None)
 

@@ -1,5 +1,7 @@
 """A column that says how many trees a row stands for, or that some trees lie outside the plot."""
 
+from functools import cache
+
 from gistools.core.errors import listing
 from gistools.readers.notation import is_number
 from gistools.readers.table import Column
@@ -24,17 +26,19 @@ _EVIDENCE = {
 }
 
 
+@cache
+def _numbers_of(things: str) -> frozenset[str]:
+    """Such as ntrees and treecount."""
+    return frozenset(name for a in known(things) for b in known("number") for name in (a + b, b + a))
+
+
 def _kind(column: Column) -> str | None:
     """What the name says is counted: trees, stems, or only a number."""
     key, words = key_of(column.name), plain_words(column.name)
     joined = "".join(words)
-
-    def counts(things: frozenset[str]) -> bool:
-        return any(joined in (number + thing, thing + number) for thing in things for number in known("number"))
-
-    if key in known("count") or counts(known("trees")):
+    if key in known("count") or joined in _numbers_of("trees"):
         return "trees"
-    if key == "stemcount" or joined in known("stems") or counts(known("stems")):
+    if key == "stemcount" or joined in known("stems") or joined in _numbers_of("stems"):
         return "stems"
     return "number" if joined in known("number", "trees") else None
 

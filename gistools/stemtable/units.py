@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 
 LENGTH_M = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 AREA_M2 = {"m2": 1.0, "ha": 10_000.0, "ac": 4046.8564224, "ft2": 0.09290304}
@@ -47,10 +48,16 @@ def words_of(text: str) -> list[str]:
     >>> words_of("stemDiamètre_2018 (cm)")
     ['stem', 'diametre', '2018', 'cm']
     """
+    return list(_words_of(text))
+
+
+# Each column's name is asked about some dozens of times.
+@lru_cache(maxsize=8192)
+def _words_of(text: str) -> tuple[str, ...]:
     for sign, word in _SIGNS.items():
         text = text.replace(sign, word)
     plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+    return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold()))
 
 
 def read_unit(text: str, units: Mapping[str, float]) -> str | None:

@@ -18,7 +18,7 @@ def find_unnamed_species(unused: Unused) -> Match | None:
     genera = unused.workspace.table("genera", f"SELECT genus FROM read_csv({listed}, header = true)")
     share = f"avg((nullif(split_part(trim(_value), ' ', 1), '') IN (FROM {genera}))::INTEGER)"
     shares = unused.measure_each(columns, share, unused.sample({column.sql: column.sql for column in columns}))
-    named = [column for column in columns if (shares[column] or 0) >= _LEAST_SHARE]
+    named = [column for column in columns if (shares.get(column) or 0) >= _LEAST_SHARE]
     if len(named) != 1:
         return None
     finding = f"Column {named[0].name} holds scientific names, so it was taken for the species."

@@ -177,6 +177,5 @@ def _count_dead_words(unused: Unused, columns: list[Column]) -> dict[Column, int
     if not texts:
         return {}
     pattern = literal(rf"(?i)\b({'|'.join(sorted(known('dead') - _NOT_IN_NOTES))})\b")
-    rows = f"SELECT {', '.join(column.sql for column in texts)} FROM {unused.table.relation}"
-    searched = unused.workspace.stacked(rows, limit=_ROWS_SEARCHED)
+    searched = unused.sample({column.sql: column.sql for column in texts}, most=_ROWS_SEARCHED)
     return unused.measure_each(texts, f"count_if(regexp_matches(_value, {pattern}))", searched)

@@ -67,21 +67,25 @@ class Unused:
         else:
             voice(self.workspace, Doubt(Level.WARNING, doubt.finding, doubt.cures))
 
-    def sample(self, values: Mapping[str, str], rows: str | None = None) -> str:
+    def sample(self, values: Mapping[str, str], rows: str | None = None, most: int = SAMPLE_ROWS) -> str:
         """For a FROM clause: `_row` and these values, of the first rows."""
         named = "".join(f", {sql} AS {name}" for name, sql in values.items())
-        return self.workspace.stacked(f"SELECT _row{named} FROM {rows or self.table.relation}", limit=SAMPLE_ROWS)
+        # A limit makes DuckDB copy the rows.
+        limit = most if self.table.n_rows > most else None
+        return self.workspace.stacked(f"SELECT _row{named} FROM {rows or self.table.relation}", limit=limit)
 
     def measure(self, terms: Mapping[str, str], rows: str) -> dict[str, Any]:
         return self.workspace.records(f"SELECT {', '.join(f'{sql} AS {n}' for n, sql in terms.items())} FROM {rows}")[0]
 
-    def measure_each(self, columns: list[Column], term: str, rows: str, as_type: str = "VARCHAR") -> dict[Column, Any]:
-        """An aggregate of each column's `_value`, in one query. It may also use the other columns of `rows`."""
+    def measure_each(
+        self, columns: list[Column], term: str, rows: str, as_type: str = "VARCHAR", beside: str = ""
+    ) -> dict[Column, Any]:
+        """An aggregate over `long_rows` for each column, in one query. `beside` adds to those rows' columns."""
         if not columns:
             return {}
-        query = f"SELECT _index, {term} FROM {long_rows(columns, rows, as_type)} GROUP BY _index"
-        found = dict(self.workspace.rows(query))
-        return {column: found.get(index) for index, column in enumerate(columns)}
+        values = f"SELECT *, {beside} FROM {long_rows(columns, rows, as_type)}"
+        found = self.workspace.rows(f"SELECT _index, {term} FROM ({values}) GROUP BY _index ORDER BY _index")
+        return {columns[index]: value for index, value in found}
 
     def codes_of(self, column: Column) -> list[str]:
         """From every row."""
@@ -101,11 +105,11 @@ class Unused:
         if not texts and not numbers:
             return {}
         sample = self.sample({column.sql: column.sql for column in texts + numbers})
-        terms = {f"_n{c.sql}": f"approx_count_distinct({c.sql})" for c in texts}
-        terms |= {f"_{end}{c.sql}": f"{end}({c.sql})" for c in numbers for end in ("min", "max")}
+        terms = {c.sql: f"approx_count_distinct({c.sql})" for c in texts} | {c.sql: f"min({c.sql})" for c in numbers}
         seen = self.measure(terms, sample)
-        few = [c for c in texts if seen[f"_n{c.sql}"] <= MOST_CODES]
-        few += [c for c in numbers if (seen[f"_min{c.sql}"] or 0) >= 1900 and seen[f"_max{c.sql}"] <= 2100]
+        late = [c for c in numbers if 1900 <= (seen[c.sql] or 0) <= 2100]
+        years = self.measure_each(late, "max(_value) <= 2100", sample, "DOUBLE")
+        few = [c for c in texts if seen[c.sql] <= MOST_CODES] + [c for c in late if years[c]]
         return {
             column: sorted({code.strip().removesuffix(".0") for code in codes if code and not is_missing(code.strip())})
             for column, codes in self.measure_each(few, "list(DISTINCT _value)", sample).items()

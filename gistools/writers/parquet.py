@@ -17,6 +17,10 @@ from gistools.writers.columns import GEOMETRY, fields_of, has_geometry
 _MARK = "gistools"
 # By default DuckDB tries a dictionary far into each column of masses, which takes most of the time of writing.
 _MOST_DICTIONARY_VALUES = 2048
+# DuckDB sets a dictionary's bytes aside for each column of text, and holds a group of rows whole. The first figures are
+# its own, and the second are for all the columns of a wide table together.
+_DICTIONARY_BYTES, _ALL_DICTIONARIES_BYTES = 2**20, 2**26
+_GROUP_ROWS, _GROUP_VALUES = 122_880, 8_000_000
 
 
 def write(workspace: Workspace, layers: Sequence[Layer], path: Path) -> None:
@@ -75,6 +79,8 @@ def _copy(workspace: Workspace, layer: Layer, path: Path, marks: Mapping[str, st
     # DuckDB's own metadata would leave out a missing CRS, which then means longitude and latitude.
     pairs = {**marks, "geo": _geo_metadata(layer.crs)} if has_geometry(fields) else marks
     options = f"FORMAT parquet, DICTIONARY_SIZE_LIMIT {_MOST_DICTIONARY_VALUES}"
+    options += f", STRING_DICTIONARY_PAGE_SIZE_LIMIT {min(_DICTIONARY_BYTES, _ALL_DICTIONARIES_BYTES // len(fields))}"
+    options += f", ROW_GROUP_SIZE {min(_GROUP_ROWS, _GROUP_VALUES // len(fields))}"
     options += f", KV_METADATA {literal(pairs)}" if pairs else ""
     workspace.db.execute(f"COPY (SELECT {', '.join(values)} FROM {layer.relation}) TO {literal(path)} ({options})")
 

@@ -19,7 +19,8 @@ def write(workspace: Workspace, layers: Sequence[Layer], path: Path) -> None:
     attributes, place = flat_fields(workspace, layers[0])
     fields = {f"_c{number}": field for number, field in enumerate(attributes + place)}
     rows = f"(SELECT {', '.join(f'{field.sql} AS {key}' for key, field in fields.items())} FROM {layers[0].relation})"
-    rows = with_formulas(rows, {key: _inert_sql("_value") for key, field in fields.items() if field.kind == "text"})
+    formulas = {key: _inert_sql("_value") if field.kind == "text" else None for key, field in fields.items()}
+    rows = f"({with_formulas(rows, formulas)})"
     named = ", ".join(f"{key} AS {identifier(_inert(field.name))}" for key, field in fields.items())
     workspace.db.execute(f"COPY (SELECT {named} FROM {rows}) TO {literal(path)} (FORMAT csv, HEADER)")
 

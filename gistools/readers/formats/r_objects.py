@@ -11,6 +11,8 @@ from rdata.parser._xdr import ParserXDR
 
 _WORKSPACE_MAGIC = (b"RDX2\n", b"RDX3\n")
 _TWO_INTEGERS = struct.Struct(">ii")
+# As a plain number, since a test of an enum's flag takes longer than to read the text.
+_LATIN1 = int(CharFlags.LATIN1)
 
 
 @dataclass
@@ -84,7 +86,7 @@ def parse(data: bytes) -> dict[str, RValue]:
 
 def _decode(text: bytes, flags: int) -> str:
     try:
-        return text.decode("cp1252" if flags & CharFlags.LATIN1 else "utf-8")
+        return text.decode("cp1252" if flags & _LATIN1 else "utf-8")
     except UnicodeDecodeError:
         return text.decode("cp1252", "replace")
 
@@ -107,7 +109,9 @@ def _pairs(node: RObject | None) -> dict[str, RValue]:
 def _value(node: RObject) -> RValue:
     kind = node.info.type
     if kind == RObjectType.STR:
-        return RValue([_text(item) for item in node.value], _pairs(node.attributes), is_text=True)
+        return RValue(
+            [item if type(item) is str else _text(item) for item in node.value], _pairs(node.attributes), is_text=True
+        )
     if kind == RObjectType.VEC:
         return RValue([_value(item) for item in node.value], _pairs(node.attributes))
     if isinstance(node.value, np.ndarray):

@@ -45,8 +45,8 @@ def with_numbers(workspace: Workspace, draft: Draft, delimiter: str | None = Non
     types = {column: "DOUBLE" if forms[column] & _FRACTIONS else "BIGINT" for column in numbers}
     casts = {column.sql: f"({_cast(mark)})::{types[column]}" for column, mark in numbers.items()}
     columns = [replace(column, type=types.get(column, column.type)) for column in draft.columns]
-    selected = ", ".join(column.sql for column in columns)
-    relation = workspace.table("input", f"SELECT _row, {selected} FROM {with_formulas(draft.relation, casts)}")
+    unchanged = dict.fromkeys(["_row", *(column.sql for column in columns)])
+    relation = workspace.table("input", with_formulas(draft.relation, unchanged | casts))
     return replace(draft, relation=relation, columns=columns, marks=marks)
 
 

@@ -19,6 +19,7 @@ from gistools.readers.text.lines import WHITESPACE, Record, records
 from gistools.readers.text.typed_rows import draft_of_values, load_values, no_header
 
 _DELIMITERS = ("\t", ";", "|", ",")
+_ANY_MARK = re.compile('[\t;|,"]')
 _NO_DELIMITER = "\x1f"
 
 
@@ -69,7 +70,7 @@ def _find_delimiter(lines: list[str]) -> str:
         header = find_header(rows)
         if header and len(header.names) > 1:
             values = (value for row in rows if len(row) > 1 for value in row)
-            scores[delimiter] = sum(is_number(value) or not re.search('[\t;|,"]', value) for value in values)
+            scores[delimiter] = sum(not _ANY_MARK.search(value) or is_number(value) for value in values)
         elif all(len(row) > 1 for row in rows):
             scores[delimiter] = 0
     rows = [] if any(scores.values()) else [record.values for record in records(lines, WHITESPACE)]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from statistics import median_high
 
 from gistools.readers.notation import is_missing, is_number
@@ -106,12 +107,15 @@ def _is_comment(row: Row) -> bool:
 
 
 def _numeric_columns(body: Sequence[Row]) -> set[int]:
-    balance: dict[int, int] = {}
-    for row in body:
-        for column, value in enumerate(row):
-            if not is_missing(value):
-                balance[column] = balance.get(column, 0) + (1 if is_number(value) else -1)
-    return {column for column, lead in balance.items() if lead > 0}
+    return {column for column, values in enumerate(zip_longest(*body, fillvalue="")) if _are_mostly_numbers(values)}
+
+
+def _are_mostly_numbers(values: Row) -> bool:
+    given = [value for value in values if not is_missing(value)]
+    # Where one half agrees, the other need not be read.
+    half = len(given) // 2 + 1
+    n_numbers = sum(map(is_number, given[:half]))
+    return n_numbers == half or (n_numbers > 0 and 2 * (n_numbers + sum(map(is_number, given[half:]))) > len(given))
 
 
 def _is_data(row: Row, numeric: set[int], n_usual: int) -> bool:

@@ -37,7 +37,7 @@ def load_values(request: Request, path: Path, width: int, *, delimiter: str = ",
         f"compression = 'none', hive_partitioning = false, max_line_size = {limits.MAX_FIELD_BYTES}, "
         f"buffer_size = {2 * limits.MAX_FIELD_BYTES})"
     )
-    return request.workspace.table("values", f"FROM {with_formulas(file, dict.fromkeys(types, trimmed_sql('_value')))}")
+    return request.workspace.table("values", with_formulas(file, dict.fromkeys(types, trimmed_sql("_value"))))
 
 
 def draft_of_values(request: Request, values: str, header: Header, delimiter: str | None) -> Draft:
