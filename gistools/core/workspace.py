@@ -55,6 +55,8 @@ class Workspace:
         # What a worker needs to make each view or function again: its query, or a call with a workspace and the name.
         self.definitions: dict[str, str | Callable[[Workspace, str], object]] = {}
         self.runner: QueryRunner | None = None
+        # Told the number of columns of each input before it is read. Set by a job that limits its own memory.
+        self.make_room_for: Callable[[int], object] = lambda _n_columns: None
         self._is_quiet = False
         self._serial = itertools.count(1)
         self._record: dict[str, str | Callable[[], str]] = {

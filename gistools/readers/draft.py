@@ -130,6 +130,7 @@ def draft_of(
     workspace = request.workspace
     originals = list(workspace.columns(source))
     check_columns(request.label, len(originals))
+    workspace.make_room_for(len(originals))
     selected = [f"{row or 'row_number() OVER ()'} AS _row"]
     selected += [f"{identifier(name)} AS _c{index}" for index, name in enumerate(originals)]
     relation = (workspace.table if copy else workspace.view)("input", f"SELECT {', '.join(selected)} FROM {source}")

@@ -30,6 +30,7 @@ def no_header(request: Request) -> InputError:
 def load_values(request: Request, path: Path, width: int, *, delimiter: str = ",", skip: int = 0) -> str:
     """Strict UTF-8 CSV as a table of trimmed text. Raises DuckDB's error where a line does not fit."""
     limits.check_columns(request.label, width)
+    request.workspace.make_room_for(width)
     types = {f"_c{index}": "VARCHAR" for index in range(width)}
     file = (
         f"read_csv({path_sql(path)}, columns = {literal(types)}, delim = {literal(delimiter)}, "
