@@ -8,13 +8,15 @@ import numpy as np
 import shapely
 from rasterio import Affine
 from rasterio.features import geometry_mask
-from rasterio.windows import Window
 
-from gistools.upscaling.coverage import covered_sums, in_cells
+from gistools.plots.outlines import only_polygons
+from gistools.upscaling.coverage import in_cells
 from gistools.upscaling.grid import Grid
 from gistools.upscaling.model import Model
+from gistools.upscaling.outline_sums import sums_under
 
 _CELLS_AT_ONCE = 500_000
+_LEAST_CELLS = 1e-5
 _OVERVIEW_SQUARES = 150  # along the map's longer side
 
 
@@ -34,12 +36,12 @@ class CarbonMap:
 
     def outside_range_shares(self, areas: Any) -> np.ndarray:
         """The share of each area's mapped part that is outside the plots' range; NaN where it has none."""
-        sums, is_shape = np.zeros((len(areas), 2)), ~shapely.is_empty(areas)
         layers = [(self.bands[2] == 1).astype(np.float32), self.has_value.astype(np.float32)]
-        whole = Window(0, 0, self.grid.width, self.grid.height)
-        sums[is_shape] = covered_sums(layers, in_cells(areas[is_shape], self.grid.transform), whole)
-        with np.errstate(invalid="ignore"):
-            return sums[:, 0] / sums[:, 1]
+        whole = shapely.box(0, 0, self.grid.width, self.grid.height)
+        within = only_polygons(shapely.intersection(in_cells(areas, self.grid.transform), whole))
+        outside, mapped = sums_under(layers, within).T
+        # Rounded, so that an area without such cells has exactly none.
+        return np.clip(np.round(outside / np.where(mapped > _LEAST_CELLS, mapped, np.nan), 7), 0, 1) + 0.0
 
     def overview(self) -> tuple[Any, dict[str, np.ndarray]]:
         """Few enough squares to store and draw, each with the means of its cells."""

@@ -22,7 +22,7 @@ from gistools.plots.crs import crs_name, is_on_earth, parse_crs, same_crs
 
 # Programs write these for "no data", and often fail to say so in the file.
 _FILL_VALUES = (-9999, -32767, -32768, -99999, -999999)
-_LARGEST_VALUE = 1e30
+_LARGEST_VALUE = 1e15
 # The checksum of a larger file would take about as long as the rest of the run.
 _MOST_CHECKSUM_BYTES = 200e6
 
@@ -46,18 +46,18 @@ class Predictor:
                 values[source.read_masks(self.band, window=window) == 0] = np.nan
         except RasterioError as error:
             raise InputError(f"A part of {self.name} cannot be read. If it is damaged, copy it again.") from error
-        if nodata is not None and abs(nodata) < _LARGEST_VALUE:
-            values[values == values.dtype.type(nodata)] = np.nan
-        self._blank_fill_values(values)
+        self._blank_no_data(values, nodata)
         scale, offset = self.dataset.scales[index], self.dataset.offsets[index]
         return values if (scale, offset) == (1, 0) else values * scale + offset
 
-    def _blank_fill_values(self, values: np.ndarray) -> None:
+    def _blank_no_data(self, values: np.ndarray, nodata: float | None) -> None:
         lowest, highest = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+        if nodata is not None and abs(nodata) < _LARGEST_VALUE and lowest <= values.dtype.type(nodata) <= highest:
+            np.copyto(values, np.nan, where=values == values.dtype.type(nodata))
         if max(-lowest, highest) >= _LARGEST_VALUE:
             values[np.abs(values) >= _LARGEST_VALUE] = np.nan
         for fill in _FILL_VALUES:
-            if lowest <= fill and (is_fill := values == fill).any():
+            if lowest <= fill != nodata and (is_fill := values == fill).any():
                 values[is_fill] = np.nan
                 self.workspace.warn(f"The value {fill} in {self.name} is taken to mean no data.", AssumptionWarning)
 

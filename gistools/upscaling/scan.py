@@ -16,12 +16,13 @@ from rasterio.windows import Window
 from scipy.sparse import csr_array
 
 from gistools.plots.outlines import only_polygons
-from gistools.upscaling.coverage import covered_sums, in_cells
+from gistools.upscaling.coverage import in_cells
 from gistools.upscaling.grid import Grid
+from gistools.upscaling.outline_sums import sums_under
 from gistools.upscaling.rasters import Predictor
 
-# exactextract is slower than a plain sum, so it gets only those tiles of this side that a polygon's edge crosses.
-_TILE_PIXELS = 64
+# Less than this many pixels is what rounding leaves of none.
+_LEAST_PIXELS = 1e-4
 
 
 def scan(predictors: Sequence[Predictor], pixels: Grid, cells: Grid, areas: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -37,12 +38,13 @@ def scan(predictors: Sequence[Predictor], pixels: Grid, cells: Grid, areas: Any)
     with ExitStack() as views:
         readers = [_reader(predictor, pixels, views) for predictor in predictors]
         for window in pixels.windows(predictors[0].dataset.block_shapes[0]):
-            layers = _layers([read(window) for read in readers])
-            place, sums = _sum_to_grid(layers, window, row_edges, column_edges)
+            layers, is_full = _layers([read(window) for read in readers])
+            place, sums = _sum_to_grid(layers, is_full, window, row_edges, column_edges)
             by_cell[:, place[0], place[1]] += sums
             (top, bottom), (left, right) = window.toranges()
             near = index.query(shapely.box(left, top, right, bottom), "intersects")
-            by_area[near] += _sum_to_shapes(layers, window, shapes[near])
+            by_area[near] += _sum_to_shapes(layers, is_full, window, shapes[near])
+    by_area[by_area[:, 0] < _LEAST_PIXELS] = 0
     return by_cell, by_area
 
 
@@ -63,13 +65,16 @@ def _reader(predictor: Predictor, pixels: Grid, views: ExitStack) -> Callable[[W
     return partial(predictor.read, warped=views.enter_context(warped))
 
 
-def _layers(values: list[np.ndarray]) -> list[np.ndarray]:
+def _layers(values: list[np.ndarray]) -> tuple[list[np.ndarray], bool]:
+    """The layers to sum, and whether every pixel has data. Then they need no layer that counts them."""
     is_missing = np.isnan(values[0])
     for layer in values[1:]:
         is_missing |= np.isnan(layer)
+    if not is_missing.any():
+        return values, True
     for layer in values:
         np.copyto(layer, 0, where=is_missing)
-    return [(~is_missing).astype(np.float32), *values]
+    return [(~is_missing).astype(np.float32), *values], False
 
 
 def _overlaps(edges: np.ndarray, start: int, stop: int) -> tuple[slice, Any]:
@@ -85,26 +90,16 @@ def _overlaps(edges: np.ndarray, start: int, stop: int) -> tuple[slice, Any]:
 
 
 def _sum_to_grid(
-    layers: Sequence[np.ndarray], window: Window, row_edges: np.ndarray, column_edges: np.ndarray
+    layers: Sequence[np.ndarray], is_full: bool, window: Window, row_edges: np.ndarray, column_edges: np.ndarray
 ) -> tuple[tuple[slice, slice], np.ndarray]:
     row_range, column_range = window.toranges()
     (rows, down), (columns, across) = _overlaps(row_edges, *row_range), _overlaps(column_edges, *column_range)
-    return (rows, columns), np.array([(down @ layer).astype(float) @ across.T for layer in layers])
+    counts = [np.outer(down.sum(axis=1), across.sum(axis=1))] if is_full else []
+    return (rows, columns), np.array([*counts, *((down @ layer).astype(float) @ across.T for layer in layers)])
 
 
-def _sum_to_shapes(layers: Sequence[np.ndarray], window: Window, shapes: Any) -> np.ndarray:
-    rows, columns = (np.append(np.arange(start, stop, _TILE_PIXELS), stop) for start, stop in window.toranges())
-    by_tile = _sum_to_grid(layers, window, rows, columns)[1].reshape(len(layers), -1).T
-    tiles = shapely.box(columns[None, :-1], rows[:-1, None], columns[None, 1:], rows[1:, None]).ravel()
-    shape, tile = shapely.STRtree(tiles).query(shapes, "intersects")
-    is_whole = shapely.covers(shapes[shape], tiles[tile])
-    sums = np.zeros((len(shapes), len(layers)))
-    np.add.at(sums, shape[is_whole], by_tile[tile[is_whole]])
-    if not is_whole.all():
-        # Cut to the window first, since an outline may have very many vertices.
-        nearby = only_polygons(shapely.intersection(shapes, shapely.box(columns[0], rows[0], columns[-1], rows[-1])))
-        pieces = only_polygons(shapely.intersection(nearby[shape[~is_whole]], tiles[tile[~is_whole]]))
-        has_area = shapely.area(pieces) > 0
-        if has_area.any():
-            np.add.at(sums, shape[~is_whole][has_area], covered_sums(layers, pieces[has_area], window))
-    return sums
+def _sum_to_shapes(layers: Sequence[np.ndarray], is_full: bool, window: Window, shapes: Any) -> np.ndarray:
+    (top, bottom), (left, right) = window.toranges()
+    pieces = only_polygons(shapely.intersection(shapes, shapely.box(left, top, right, bottom)))
+    sums = sums_under(layers, shapely.transform(pieces, lambda xy: xy - (left, top)))
+    return np.column_stack([shapely.area(pieces), sums]) if is_full else sums

@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+import shapely
 import statsmodels.api as sm
+from rasterio.windows import Window
 from scipy.ndimage import gaussian_filter
 
+from gistools.upscaling.coverage import covered_sums
 from gistools.upscaling.model import Model
+from gistools.upscaling.outline_sums import sums_under
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +54,17 @@ def test_the_interval_holds_the_true_total_of_a_simulated_forest():
         estimate = Model(height_m[chosen, None], carbon[chosen]).estimate(height_m.mean(keepdims=True))
         holds.append(abs(estimate.mean - carbon.mean()) <= estimate.margin(95))
     assert 0.92 <= np.mean(holds) <= 0.98
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_sums_along_outlines_equal_exactextracts(dtype):
+    random = np.random.default_rng(3)
+    layers = [(3000 + random.normal(0, 300, (300, 400))).astype(dtype), (random.random((300, 400)) < 0.3).astype(dtype)]
+    ragged = [shapely.concave_hull(shapely.multipoints(random.uniform(0, (400, 300), (60, 2))), 0.2) for _ in range(6)]
+    with_holes = shapely.box(0, 0, 400, 300) - shapely.box(10, 10, 20.5, 30) - shapely.Point(200, 200).buffer(50)
+    small = [shapely.box(399.5, 299.25, 400, 300), shapely.Polygon([(7, 7), (9, 9), (7, 9)])]
+    shapes = np.array([*ragged, ragged[0] ^ ragged[1], with_holes, with_holes.reverse(), *small])
+    expected = covered_sums(layers, shapes, Window(0, 0, 400, 300))
+    assert sums_under(layers, shapes) == pytest.approx(expected, rel=1e-6, abs=1e-6)
+    assert sums_under(layers, np.array([shapely.Polygon()])).tolist() == [[0, 0]]
+    assert sums_under(layers, np.array([], dtype=object)).shape == (0, 2)
