@@ -1645,7 +1645,7 @@ def run_demo(
     Examples
     --------
     >>> import tempfile, gistools
-    >>> with tempfile.TemporaryDirectory() as folder:
+    >>> with tempfile.TemporaryDirectory() as folder:  # doctest: +SKIP
     ...     list(gistools.run_demo(folder))
     ['lakeside.gpkg', 'inventory.gpkg', 'forest.gpkg']
     """

@@ -59,6 +59,12 @@ def workspace():
     workspace.close()
 
 
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Drawing is most of a report's time, and most tests read only its words and numbers."""
+    monkeypatch.setattr("gistools.report.html.as_png", lambda panel: (b"", 1, 1))
+
+
 @dataclass
 class Outcome:
     code: int

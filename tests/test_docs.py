@@ -1,7 +1,7 @@
 """The examples of the README and the tutorials run, and the docs say what the code does."""
 
+import base64
 import doctest
-import json
 import pkgutil
 import re
 import shlex
@@ -9,7 +9,9 @@ import warnings
 from importlib import import_module
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 import gistools
 from scripts.regenerate import generated
@@ -24,7 +26,7 @@ TUTORIALS = [
 
 
 @pytest.mark.parametrize("page", TUTORIALS)
-def test_examples_run(page, cli, db, tmp_path, monkeypatch):
+def test_examples_run(page, cli, db, undrawn, tmp_path, monkeypatch):
     (tmp_path / "sample_layers").symlink_to(ROOT / "sample_layers")
     monkeypatch.chdir(tmp_path)
     session, n_run = {}, 0
@@ -47,7 +49,11 @@ def test_examples_run(page, cli, db, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", TASK_PAGES, ids=lambda page: page.name)
-def test_a_task_page_shows_the_numbers_that_its_commands_print(page, tmp_path):
+def test_a_task_page_shows_the_numbers_that_its_commands_print(page, tmp_path, request):
+    # tests/report draws a stem map's report in full. The other pages draw theirs here.
+    if page.stem == "stem-map":
+        request.getfixturevalue("undrawn")
+
     def numbers(text):
         shown = "".join(re.findall(r"^```text\n(.*?)^```", text, re.M | re.S))
         return [float(number.replace(",", "")) for number in re.findall(r"-?\d[\d,]*\.?\d*", shown)]
@@ -57,17 +63,24 @@ def test_a_task_page_shows_the_numbers_that_its_commands_print(page, tmp_path):
     assert numbers(with_outputs(text, tmp_path)) == pytest.approx(numbers(text)), "run python -m scripts.task_pages"
 
 
-def test_the_notebook_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    notebook, session = json.loads((ROOT / "docs" / "first-steps.ipynb").read_text("utf-8")), {}
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), session)
-    assert "<table" in session["result"]._repr_html_()
-    assert session["figure"].axes
+def test_the_notebook_runs_in_jupyter(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    for folder in ("IPYTHONDIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"):
+        monkeypatch.setenv(folder, str(tmp_path / "jupyter"))
+    notebook = nbformat.read(ROOT / "docs" / "first-steps.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    # The kernel is this Python, and listens on loopback.
+    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}})
+    client.create_kernel_manager().ip = "127.0.0.1"
+    client.execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    _, summary, species, figure = (output.data for output in outputs if output.output_type == "execute_result")
+    assert "<td>Number of trees" in re.sub(r"<td [^>]*>", "<td>", summary["text/html"])
+    assert "Acer saccharum" in species["text/html"]
+    assert base64.b64decode(figure["image/png"]).startswith(b"\x89PNG")
 
 
-def test_docstring_examples_run():
+def test_docstring_examples_run(undrawn):
     names = [module.name for module in pkgutil.walk_packages(gistools.__path__, "gistools.")]
     outcomes = [doctest.testmod(import_module(name)) for name in names if name != "gistools.__main__"]
     assert sum(outcome.attempted for outcome in outcomes) > 10

@@ -18,22 +18,24 @@ def explain_choice(census: Census, methods: Methods) -> str:
     is_default = not methods.request.sets.equations
     lists = "; ".join(dict.fromkeys(_with_homes(zone.equations) for zone in zones.listed))
     if zones.is_auto or is_default:
-        chooser = "The choice auto" if not is_default else "The default, auto," if zones.is_auto else "The default"
-        text = f"{chooser} takes {lists}, because {_where(zones.sites)}."
+        chooser = (
+            "gistools chose" if not is_default else "By default, gistools chose" if zones.is_auto else "The default is"
+        )
+        text = f"{chooser} {lists}, because {_where(zones.sites)}."
     else:
         text = f"The equations are {lists}, as given."
     if is_default and zones.is_auto:
         workspace.warn(f"{text} Give --equations to choose others.", AssumptionWarning)
     if any(zone.lacks_own_set for zone in zones.listed):
         workspace.warn(
-            "No built-in set is from this part of the world, so auto takes chojnacky2014, which has equations by "
+            "No built-in set is from this part of the world, so auto uses chojnacky2014, which has equations by "
             "family. Local equations in --equations would be better.",
             AssumptionWarning,
         )
     if zones.is_auto and zones.sites.known_from == "nothing":
-        workspace.warn("auto cannot tell where the trees grow, and takes ung2008. Give --location.", AssumptionWarning)
+        workspace.warn("auto cannot tell where the trees grow, and uses ung2008. Give --location.", AssumptionWarning)
     for form, name in methods.form_sets.items():
-        text += f" {growth_forms()[form].plural.capitalize()} take {name}."
+        text += f" {growth_forms()[form].plural.capitalize()} use {name}."
     if is_default:
         workspace.record("option.equations", AUTO if zones.is_auto else RELEASED_EQUATIONS)
     if not methods.request.sets.roots:
@@ -60,10 +62,10 @@ def _where(sites: Sites) -> str:
     if sites.known_from == "species":
         home = "North America" if main.is_north_american else main.region.name
         homes = "no region that has a set" if home == ELSEWHERE else home
-        return f"the place is unknown and the species are those of {homes}"
+        return f"the place is unknown and the species are from {homes}"
     countries = listing(sorted({str(place.country) for place in sites.all_places}), 5)
     climates = listing(sorted({str(place.climate) for place in sites.all_places}), 5)
-    return f"the trees stand in {countries.replace('United ', 'the United ')} (climate {climates})"
+    return f"the trees are in {countries.replace('United ', 'the United ')} (climate {climates})"
 
 
 def _of_heights(census: Census, methods: Methods) -> str:
@@ -72,5 +74,5 @@ def _of_heights(census: Census, methods: Methods) -> str:
         return ""
     ignored = f" The heights in {census.stems.roles['height'].name} are not used"
     if not takes_height(census.workspace, methods.sets.equations):
-        return f"{ignored}, since these equations take none."
+        return f"{ignored}, because these equations do not use heights."
     return "" if methods.uses_height else f"{ignored}; --heights measured uses them."

@@ -105,8 +105,9 @@ class Fallbacks:
             )
         if (summary["outside_range_share"] or 0) > _MOST_OUTSIDE_RANGE:
             messages.append(
-                f"{summary['n_outside_range']:,} trees, with {summary['outside_range_share']:.1%} of the biomass, lie "
-                "outside the diameters that their equation was fitted on. They have outside_range set."
+                f"{summary['n_outside_range']:,} trees, with {summary['outside_range_share']:.1%} of the biomass, are "
+                "thinner or thicker than the trees that their equation was fitted on. The column outside_range marks "
+                "them."
             )
         if summary["n_later_set"] and (methods.request.sets.equations or [AUTO])[0] != AUTO:
             messages.append(

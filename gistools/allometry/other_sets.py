@@ -54,7 +54,7 @@ def warn_of_auto_in_united_states(
         beside = "Try --equations auto"
     else:
         change = f" ({auto_t / c_species_t - 1:+.0%})" if c_species_t else ""
-        beside = f"--equations auto takes {', '.join(taken)} and gives {auto_t:,.3f} t{change}"
+        beside = f"--equations auto uses {', '.join(taken)} and gives {auto_t:,.3f} t{change}"
     census.workspace.warn(
         f"In the United States the default equations are Canadian, ung2008. They give {c_species_t:,.3f} t of woody "
         f"carbon; {beside}. To remove this warning, choose one of them with --equations.",

@@ -32,7 +32,7 @@ def run_demo(folder: str | PathLike[str], *, overwrite: bool = False) -> dict[st
     Examples
     --------
     >>> import tempfile, gistools
-    >>> with tempfile.TemporaryDirectory() as folder:
+    >>> with tempfile.TemporaryDirectory() as folder:  # doctest: +SKIP
     ...     list(gistools.run_demo(folder))
     ['lakeside.gpkg', 'inventory.gpkg', 'forest.gpkg']
     """

@@ -127,8 +127,9 @@ def _warn_of_assumptions(workspace: Workspace, stems: "StemTable", layout: Layou
     if design.is_assumed:
         area_ha = sum(plot.area_m2 or 0 for plot in plots) / 1e4
         workspace.warn(
-            f"Without --extent or --boundary, {'each' if len(plots) > 1 else 'the'} plot is taken to fill the "
-            f"{size_m:g} m subplots of its stems' bounding box: {area_ha:,.6g} ha in all. Values per hectare depend "
+            f"Without --extent or --boundary, {'each' if len(plots) > 1 else 'the'} plot is assumed to cover all the "
+            f"{size_m:g} m subplots in a rectangle around its stems: {area_ha:,.6g} ha in all. Values per hectare "
+            "depend "
             "on that area." + " For circular plots, give --plot-radius." * ("distance" in stems.roles),
             AssumptionWarning,
         )
@@ -139,7 +140,9 @@ def _warn_of_assumptions(workspace: Workspace, stems: "StemTable", layout: Layou
         )
     elif layout.frame.is_mapped and design.trees_ha:
         workspace.warn(
-            "There are no subplots or hectares, because the plots sample trees unequally.", AssumptionWarning
+            "There are no subplots or hectares, because the trees represent different areas, as in nested or prism "
+            "plots.",
+            AssumptionWarning,
         )
     elif layout.frame.is_mapped and layout.subplots is None:
         cure = "their centres in --plots" if design.radius_m else "--extent or --boundary in place of the area"

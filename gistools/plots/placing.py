@@ -63,8 +63,8 @@ def place(
         frame.crs = frame.plane = options.crs
     if bounds and frame.crs is None and options.corners is None and _looks_projected(bounds):
         workspace.warn(
-            f"The coordinates in {stems.table.label}, such as {bounds.xmin:.0f}, {bounds.ymin:.0f}, look projected, as "
-            "UTM's are. They have no CRS, so the result has no place on a map. Give --crs.",
+            f"The coordinates in {stems.table.label}, such as {bounds.xmin:.0f}, {bounds.ymin:.0f}, look projected, "
+            "like UTM coordinates. They have no CRS, so the result cannot be put on a map. Give --crs.",
             AssumptionWarning,
         )
     return frame

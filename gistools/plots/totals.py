@@ -72,6 +72,7 @@ def _warn_of_cells(layout: "Layout", sums: str, n_unmapped: int) -> None:
             plot = layout.listed.plots[number - 1]
             stray = stray_stem(workspace, layout.stems, plot.name if layout.listed.column_name else None)
             workspace.warn(
-                f"An empty band across {share:.0%} of {plot.label} separates {stray} from the rest. If that position "
-                "is wrong, the area is too large and values per hectare are too low: correct it, or give --extent."
+                f"A gap without stems across {share:.0%} of {plot.label} separates {stray} from the rest. If that "
+                "position is wrong, the area is too large and values per hectare are too low: correct it, or give "
+                "--extent."
             )

@@ -9,7 +9,7 @@ import re
 from gistools.core.units import Units
 from gistools.report.wording import plain, sentence_case
 
-BY_PLACE = "the choice by place"
+BY_PLACE = "the set chosen by location"
 _FLAG = r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)"
 _FOR_THE_OPERATOR = re.compile(rf"{_FLAG}|`gistools|\blayers?\b|outside_range|^See \w+_\w+")
 # These say that an option had no effect, so they cast no doubt on a figure.
@@ -43,7 +43,9 @@ def for_the_reader(warning: str, units: Units) -> str:
     if _NO_DOUBT.search(warning):
         return ""
     # This flag names a method, whose figure the reader needs.
-    warning = warning.replace(". --equations auto", ". The choice by place").replace("--equations auto", BY_PLACE)
+    warning = warning.replace(". --equations auto", ". The set chosen by location").replace(
+        "--equations auto", BY_PLACE
+    )
     first, *later = re.split(r"(?<=\.)(?<! al\.)(?<!\bspp\.)(?<!\bsp\.) +(?=[A-Z`-])", warning)
     text = " ".join(filter(None, [_in_words(_without_cure(first)), *map(_later_sentence, later)]))
     if units.is_us:

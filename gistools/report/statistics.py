@@ -112,7 +112,7 @@ class LeastSquares:
         coefficients, residual, covariances = self._solve(self.terms, observed)
         unexplained = float(residual @ residual)
         if unexplained <= _ROUNDING**2 * total:
-            raise Unavailable("the difference follows from the terms exactly, as it does where one fraction serves all")
+            raise Unavailable("the terms explain the difference exactly, as they do when all trees have one fraction")
         f = (total - unexplained) / n_slopes / (unexplained / degrees)
         model = {
             "n": self.n,

@@ -91,8 +91,8 @@ def warn_of_guesses(workspace: "Workspace", resolutions: Sequence[Resolution]) -
         )
     if choices:
         workspace.warn(
-            f"Check how these were read: {listing(choices, _MOST_NAMES)}. To choose otherwise, give a --species-table; "
-            "`gistools species` drafts one with all the alternatives.",
+            f"Check how these species were read: {listing(choices, _MOST_NAMES)}. To correct them, give a "
+            "--species-table; `gistools species` drafts one with all the alternatives.",
             AssumptionWarning,
         )
     if near:

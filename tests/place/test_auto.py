@@ -105,7 +105,7 @@ def test_european_species_of_unknown_place_take_european_equations(cli, tmp_path
     (tmp_path / "europe.csv").write_text(EUROPE)
     outcome = cli("stems", tmp_path / "europe.csv", "--plot-area", 400, "-o", tmp_path / "trees.csv", "--json")
     assert (outcome.json["equations"], outcome.json["roots"]) == ("forrester2017", "forrester2017")
-    assert "The default, auto, takes forrester2017 (Europe)" in outcome.err
+    assert "By default, gistools chose forrester2017 (Europe)" in outcome.err
     assert outcome.json["woody_t"] == approx(8.766, abs=5e-4)
 
 

@@ -59,7 +59,7 @@ def test_without_an_extent_cells_lie_on_multiples_and_mapping_errors_join_the_ne
     assert result.subplots.total_bounds.tolist() == [-20, 20, 20, 40]
     assert result.stems.subplot.tolist() == [1, 2, 2, 2]
     assert result.hectares.area_m2.tolist() == [400, 400]
-    assert said(result, "taken to fill the 20 m subplots")
+    assert said(result, "assumed to cover all the 20 m subplots")
     assert said(result, "2 stems lie within 1 m beyond the outer subplots: row 1, 3")
 
 

@@ -8,8 +8,6 @@ import pytest
 import gistools
 from gistools.core.resources import shipped_folder
 
-HOSTILE = "<script>alert($x_{$)</script>"
-
 
 class _Reader(HTMLParser):
     def __init__(self):
@@ -45,12 +43,6 @@ def read_page():
         return page
 
     return read
-
-
-@pytest.fixture
-def undrawn(monkeypatch):
-    """Drawing is most of a report's time, and most tests read only its words and numbers."""
-    monkeypatch.setattr("gistools.report.html.as_png", lambda panel: (b"", 1, 1))
 
 
 @pytest.fixture
@@ -90,15 +82,3 @@ def stems():
 @pytest.fixture(scope="session")
 def stem_map(stems):
     return gistools.stem_carbon(stems, extent=(0, 0, 300, 310), uncertainty=True)
-
-
-@pytest.fixture(scope="session")
-def hostile_page(stems, tmp_path_factory):
-    """Drawn in full, with its tables."""
-    folder = tmp_path_factory.mktemp("hostile")
-    named = stems.copy()
-    named.loc[:20, "species"], named.loc[21:30, "species"] = HOSTILE, "=1+1"
-    named.loc[31:35, "species"] = "W" * 300
-    result = gistools.stem_carbon(named, extent=(0, 0, 300, 310), allow_unknown=True)
-    gistools.write_report(result, folder / "page.html", tables=folder)
-    return folder / "page.html"

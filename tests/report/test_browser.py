@@ -1,4 +1,4 @@
-"""The page in real Chromium, driven through ChromeDriver's WebDriver protocol on loopback."""
+"""A page with hostile names: its text, and the page in real Chromium, driven through ChromeDriver on loopback."""
 
 import json
 import os
@@ -7,11 +7,27 @@ import shutil
 import subprocess
 import urllib.request
 
+import pandas as pd
 import pytest
+
+import gistools
 
 FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
 FLAGS += " --disable-component-update --disable-sync"
 PHONE_PX = 360
+HOSTILE = "<script>alert($x_{$)</script>"
+
+
+@pytest.fixture(scope="module")
+def hostile_page(stems, tmp_path_factory):
+    """Drawn in full, with its tables."""
+    folder = tmp_path_factory.mktemp("hostile")
+    named = stems.copy()
+    named.loc[:20, "species"], named.loc[21:30, "species"] = HOSTILE, "=1+1"
+    named.loc[31:35, "species"] = "W" * 300
+    result = gistools.stem_carbon(named, extent=(0, 0, 300, 310), allow_unknown=True)
+    gistools.write_report(result, folder / "page.html", tables=folder)
+    return folder / "page.html"
 
 
 @pytest.fixture
@@ -41,6 +57,13 @@ def browser(tmp_path):
             call(f"/{session}", method="DELETE")
         finally:
             driver.terminate()
+
+
+def test_users_text_stays_text(hostile_page, read_page):
+    page = read_page(hostile_page)
+    assert "<script>alert($x_{$)</script>" in page.text
+    assert "script" not in page.tags
+    assert "'=1+1" in set(pd.read_csv(hostile_page.parent / "species.csv")["name"])
 
 
 def test_the_page_is_offline_quiet_and_fits_a_phone(browser, hostile_page):

@@ -50,9 +50,9 @@ def edge_stand():
     return gistools.stem_carbon(stems, extent=(0, 0, 42, 20), equations="lambert2005")
 
 
-def test_the_opening_and_the_claims_of_a_stand(report, edge_stand):
+def test_the_claims_of_a_stand_and_its_sliver(report, edge_stand):
     page, trees = report(edge_stand), edge_stand.trees
-    for words in ("The 3 live stems", "Measured 6 May 2013 to 21 October 2013.", "(lambert2005; home: Canada)"):
+    for words in ("The 3 live stems", "Measured 6 May 2013 to 21 October 2013.", "(lambert2005; made for: Canada)"):
         assert words in page.text
     assert "Not counted Standing dead trees, fallen wood, litter, soil" in page.text
     assert f"Only {trees.woody_kg[0] / trees.woody_kg.sum():.0%} of the biomass has a fraction measured" in page.text
@@ -63,9 +63,8 @@ def test_the_opening_and_the_claims_of_a_stand(report, edge_stand):
     assert list(sizes.n_trees) == [1, 1, 0, 0, 0, 0, 0, 0, 1, 3]
     assert sizes.c_species_t_ha["All"] == approx(edge_stand.summary["c_species_t_ha"])
 
-
-def test_a_sliver_is_in_no_statistic_and_no_legend(report, edge_stand):
-    page, whole = report(edge_stand), edge_stand.subplots.query("coverage == 1")
+    # The sliver is in no statistic and no legend.
+    whole = edge_stand.subplots.query("coverage == 1")
     [row] = page.tables.distributions.query("scale == 'subplot' and level == 'species'").itertuples()
     assert (row.n, row.max) == approx((2, whole.c_species_kg.max()))
     [cells] = edge_stand.plot("c_species_t_ha").axes[0].collections
@@ -111,7 +110,7 @@ def test_cells_that_repeat_their_neighbours_count_once():
         ("Check --dbh-unit and the plot's area.", "Check the stated diameter unit and the plot's area."),
         (
             "They give 10 t; --equations auto gives 12 t. Name either with --equations.",
-            "They give 10 t; the choice by place gives 12 t.",
+            "They give 10 t; the set chosen by location gives 12 t.",
         ),
         ("year_died holds dates.", "year_died holds dates."),
     ],

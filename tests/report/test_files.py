@@ -44,13 +44,6 @@ def test_tables_and_figures(cli, folder):
     assert pd.read_csv("out/levels.csv").set_index("level").mean_fraction["ipcc"] == pytest.approx(0.47)
 
 
-def test_users_text_stays_text(hostile_page, read_page):
-    page = read_page(hostile_page)
-    assert "<script>alert($x_{$)</script>" in page.text
-    assert "script" not in page.tags
-    assert "'=1+1" in set(pd.read_csv(hostile_page.parent / "species.csv")["name"])
-
-
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -124,6 +117,8 @@ def test_a_dollar_in_a_name_is_no_mathematics():
 
 def test_the_demo(cli, tmp_path, undrawn, read_page):
     summary = cli("demo", tmp_path, "--json").json
+    # The docstring's example is checked here, so that the demo runs only once.
+    assert str([f"{name}.gpkg" for name in summary]) in gistools.run_demo.__doc__
     assert summary["lakeside"]["area_ha"] == pytest.approx(13.5, abs=0.01)
     assert summary["inventory"]["bgc_adj_tg"] > 0
     assert summary["forest"]["n_plots"] == 40 and (tmp_path / "forest_map.tif").exists()

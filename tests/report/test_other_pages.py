@@ -58,7 +58,7 @@ def test_a_comparison(report, stems):
     result = gistools.compare_carbon(stems, extent=(0, 0, 300, 310), by="cover", **options)
     page, totals = report(result), result.alternatives.c_total_t
     assert (
-        f"Over the 8 choices, carbon with foliage and roots runs from {totals.min():.1f} to {totals.max():.1f} t"
+        f"Over the 8 choices, carbon with foliage and roots ranges from {totals.min():.1f} to {totals.max():.1f} t"
         in page.text
     )
     maps = [title for title, alt in zip(titles(page), page.alts, strict=True) if "Map of" in alt]

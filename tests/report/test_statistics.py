@@ -12,11 +12,17 @@ from gistools.report.source import Source
 
 
 @pytest.fixture(scope="module")
-def tables(stem_map, tmp_path_factory):
+def page(stem_map, read_page, tmp_path_factory):
+    path = tmp_path_factory.mktemp("page") / "a.html"
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("gistools.report.html.as_png", lambda panel: (b"", 1, 1))
         patch.setattr(statistics, "_BATCH_ROWS", 100)
-        return gistools.write_report(stem_map, tmp_path_factory.mktemp("page") / "a.html", area=1000)
+        return read_page(path, gistools.write_report(stem_map, path, area=1000))
+
+
+@pytest.fixture(scope="module")
+def tables(page):
+    return page.tables
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +40,18 @@ def frames(stem_map):
         "subplot": scaled(subplots, 1 / subplots.coverage),
         "hectare": scaled(hectares, 1e-3),
     }
+
+
+def test_a_full_stem_map_leaves_nothing_out(page):
+    assert page.tables.summary["left_out"] == ""
+    for words in (
+        "nearly always significant",
+        "Judge by the size",
+        "The site term is the largest",
+        "A rough extrapolation",
+    ):
+        assert words in page.text
+    assert len(page.alts) == page.tags.count("img") > 20
 
 
 @pytest.mark.parametrize("scale", ["tree", "subplot", "hectare"])

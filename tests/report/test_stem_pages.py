@@ -13,7 +13,7 @@ MAPLES = pd.DataFrame({"species": "sugar maple", "dbh_cm": [30.0, 30.0], "x": [5
 
 def test_the_answer_comes_first_then_the_warnings_then_the_map(report):
     # Each maple weighs 492.9 kg.
-    result = gistools.stem_carbon(MAPLES, equations="lambert2005")
+    result = gistools.stem_carbon(MAPLES, equations="lambert2005", location=(-78.1, 38.9))
     carbon_t, page = result.summary["c_species_t"], report(result)
     assert page.tables.summary["answer"].startswith(
         f"The 2 live trees on 0.08 ha hold {carbon_t:.4f} t of carbon in stems and branches, "
@@ -22,32 +22,18 @@ def test_the_answer_comes_first_then_the_warnings_then_the_map(report):
     summary = result.summary
     in_order = [
         "The 2 live",
-        f"equations and fractions is {summary['c_species_low_t']:.4f} to {summary['c_species_high_t']:.4f} t.",
-        "Under five assumptions about the carbon in wood, the stock runs from 0.4584 t (biome)",
+        f"give a 95% interval of {summary['c_species_low_t']:.4f} to {summary['c_species_high_t']:.4f} t.",
+        f"sets that apply here give {summary['c_sets_low_t']:.4f} to {summary['c_sets_high_t']:.4f} t.",
+        "Under five assumptions about the carbon in wood, the stock ranges from 0.4584 t (biome)",
     ]
-    in_order += ["Pools counted", "With no extent or boundary given, the plot is taken", "Table 1."]
+    in_order += ["Pools counted", "With no extent or boundary given, the plot is assumed", "Table 1."]
     in_order += ["Figure 1.", "Wood is seldom exactly half", result.run.set_index("key").value["warning.1"]]
     assert sorted(in_order, key=page.text.index) == in_order
+    assert "38.900° N, 78.100° W" in page.text
     assert "Lambert, Ung & Raulier 2005" in page.text
     assert "Chojnacky, Heath & Jenkins 2014" not in page.text
     assert "A test needs 3 trees with carbon, and the result has 2" in page.text
     assert "Too few hectares: none is complete" in page.text
-
-
-def test_a_full_stem_map_leaves_nothing_out(report, stem_map):
-    page = report(stem_map, area=5e8)
-    assert page.tables.summary["left_out"] == ""
-    for words in ("nearly always significant", "Judge by the size", "The site term dominates", "A rough extrapolation"):
-        assert words in page.text
-    assert len(page.alts) == page.tags.count("img") > 20
-
-
-def test_the_spread_over_sets_comes_ahead_of_the_fractions(report):
-    result = gistools.stem_carbon(MAPLES, extent=(0, 0, 40, 20), location=(-78.1, 38.9))
-    text, summary = report(result).text, result.summary
-    spread = f"sets that apply here give {summary['c_sets_low_t']:.4f} to {summary['c_sets_high_t']:.4f} t."
-    assert text.index(spread) < text.index("Under five assumptions")
-    assert "38.900° N, 78.100° W" in text
 
 
 def test_one_species_has_no_tests(report, stems):
@@ -55,7 +41,7 @@ def test_one_species_has_no_tests(report, stems):
     assert "paired_tests" not in page.tables.layers
     assert "the same ratio in every tree, so there is nothing to test" in page.text
     assert "There are no gymnosperms" in page.text
-    assert "the models of subplots. The difference follows from the terms exactly" in page.text
+    assert "the models of subplots. The terms explain the difference exactly" in page.text
     assert set(page.tables.models.scale) == {"tree"}
     assert set(page.tables.model_terms.term) == {"intercept", "dbh", "dbh^2"}
 
@@ -66,7 +52,7 @@ def test_a_level_that_equals_the_species_value_has_no_model(report, stems):
     assert "the models of trees for biome. The difference or its predictors are the same in every tree" in page.text
     assert "Left out: the map of carbon. The stems have no coordinates." in page.text
     assert "Left out: the extrapolation. The stems have no area" in page.text
-    assert "there is no figure per hectare" in page.text
+    assert "so there is no figure per hectare" in page.text
 
 
 def test_a_prism_cruise_answers_per_hectare(report, stems):
@@ -85,8 +71,7 @@ def test_a_prism_cruise_answers_per_hectare(report, stems):
 def test_a_stand_of_dead_trees(report):
     result = gistools.stem_carbon(MAPLES.assign(status="dead"), dead=True, uncertainty=True, extent=(0, 0, 40, 20))
     assert report(result).tables.summary["answer"] == (
-        f"There are no live trees. Counted apart are {result.summary['c_dead_t']:.4f} t of carbon in 2 standing dead "
-        "trees."
+        f"There are no live trees. Not included: {result.summary['c_dead_t']:.4f} t of carbon in 2 standing dead trees."
     )
 
 

@@ -94,7 +94,7 @@ def test_the_printed_summary(cli, write, tmp_path):
     lines = [" ".join(line.split()) for line in outcome.out.splitlines()]
     assert "Excluded 2 (below the minimum diameter: 1; not alive: 1)" in lines
     assert "ipcc 0.230 - +0.008 +3.33" in lines
-    assert "a pooled equation 0.0%" in lines
+    assert "a general equation for many species 0.0%" in lines
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,10 @@ def test_every_number_falls_in_exactly_one_class(studio, values, column):
         ("basal_area_m2_ha", "Basal area (m²/ha)"),
         ("bgc_adj_se_pct", "Root carbon, adjusted, standard error (%)"),
         ("n_plots", "Number of plots"),
-        ("c_litter_t_ha", "Carbon litter (t/ha)"),
+        ("c_seed_t_ha", "Carbon seed (t/ha)"),
+        ("se_c", "Standard error of c"),
+        ("rmse_g_cm", "RMSE (g/cm)"),
+        ("change_c_species_roots_ipcc_pct", "Change in woody carbon under roots ipcc (%)"),
         ("Stand Name", ""),
     ],
 )

@@ -28,7 +28,7 @@ def _describe(result: Result) -> Iterator[str]:
     summary, units = result.summary, Units.of(result.summary)
     yield f"Before     {summary['columns_before']}"
     yield f"After      {summary['columns']}"
-    yield f"Biomass    {summary['equations_reason']}"
+    yield f"Equations  {summary['equations_reason']}"
     years = f" over {summary['interval_yr']:.2f} years" if summary["interval_yr"] else ""
     yield f"Carbon     {summary['c_before_t']:,.3f} to {summary['c_after_t']:,.3f} t{years} ({summary['level']} level)"
     if summary["n_excluded"]:
@@ -44,7 +44,7 @@ def _describe(result: Result) -> Iterator[str]:
         yield ""
         flagged = [flag for flag in FLAGS if summary[f"n_{flag}"]]
         rows = [[f"  {flag}", f"{summary[f'n_{flag}']:,}", f"{summary[f'c_{flag}_t']:+,.3f}"] for flag in flagged]
-        yield from aligned([["Flagged, and in the raw sums", "stems", "net t C"], *rows])
+        yield from aligned([["Flagged, but counted", "stems", "net t C"], *rows])
 
 
 def _flows(summary: Mapping[str, Any], units: Units) -> Iterator[list[str]]:
@@ -68,7 +68,7 @@ def _intervals(summary: Mapping[str, Any], units: Units) -> Iterator[str]:
     for prefix, (ending, unit), title in [
         ("mean_", per_ha, f"Mean       of {across}, with the {level} sampling interval"),
         ("stratified_", per_ha, f"Strata     weighted by their areas, with the {level} sampling interval"),
-        ("", ("t", "t C"), f"Equations  the {level} interval of their error, apart from sampling"),
+        ("", ("t", "t C"), f"Total      with the {level} interval from the error of the equations, not of sampling"),
     ]:
         if summary.get(f"{prefix}c_net_{ending}") is not None and f"{prefix}c_net_low_{ending}" in summary:
             yield title
@@ -76,5 +76,7 @@ def _intervals(summary: Mapping[str, Any], units: Units) -> Iterator[str]:
             yield f"  net corrected  {interval(f'{prefix}c_net_corrected', ending, unit)}"
     if summary["half_width_pct"] is not None:
         needed = summary.get("plots_needed")
-        plan = f"; {summary['precision_pct']:g}% needs {needed:,} {summary['interval_across']}" if needed else ""
-        yield f"Precision  the half-width is {summary['half_width_pct']:,.1f}% of the net{plan}"
+        plan = (
+            f"; for +/-{summary['precision_pct']:g}% you need {needed:,} {summary['interval_across']}" if needed else ""
+        )
+        yield f"Precision  +/-{summary['half_width_pct']:,.1f}% of the net change{plan}"

@@ -27,7 +27,7 @@ def command(stems: Stems, as_json: Json = False, **options: Any) -> None:
 def _describe_table(result: Result) -> Iterator[str]:
     summary = result.summary
     if summary["advice_flags"]:
-        yield f"As read with {summary['advice_flags']}"
+        yield f"Read as if you had given {summary['advice_flags']}"
     if summary["columns"]:
         yield f"Columns    {summary['columns']}"
     if unused := [row["name"] for row in result._records("columns") if not row["role"]]:
@@ -71,7 +71,7 @@ def _next_step(summary: Mapping[str, Any], stems: str, options: Mapping[str, Any
     from gistools.stemtable.options import TableOptions
 
     if not summary["is_settled"]:
-        yield "\nSettle the last stop, and check again."
+        yield "\nFix the last problem that stops the run, and check again."
         return
     given = {name: value for name, value in options.items() if value}
     given |= {name: getattr(TableOptions.pick(options), name) for name in ("column", "unit") if name in given}
@@ -79,5 +79,5 @@ def _next_step(summary: Mapping[str, Any], stems: str, options: Mapping[str, Any
     if summary["n_stops"]:
         yield "\nThis command has the most likely fix for each problem. Check the fixes before you run it:"
     else:
-        yield "\nNothing stops the run:" if summary["n_warnings"] else "No doubts. To run:"
+        yield "\nNothing stops the run:" if summary["n_warnings"] else "No problems found. To run:"
     yield f"gistools stems {quoted(without_password(stems))} {without_password(flags)}".rstrip()

@@ -17,7 +17,7 @@ def command(
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Get states' FIADB tables from FIA DataMart, for gistools inventory."""
+    """Get states' FIADB tables from FIA DataMart, for gistools estimate and gistools inventory."""
 
     paths = download_fiadb(states, output, overwrite=overwrite, **options)
     progress.end()

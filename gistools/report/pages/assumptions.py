@@ -10,14 +10,14 @@ from gistools.report.wording import joined
 
 _LEVEL_NAMES = {"species": "Species", "biome": "Biome", "division": "Division", "ipcc": "IPCC", "half": "50%"}
 _FALLBACKS = {
-    "pooled_equation": "An equation pooled over many species",
+    "pooled_equation": "A general (pooled) equation for many species",
     "genus_equation": "The equation of the genus",
     "substitute_equation": "Another species' equation, named in the species table",
-    "later_set": "A later set in the list of equations",
-    "outside_range": "An equation outside the diameters it was fitted on",
+    "later_set": "A second or later choice in the list of equations",
+    "outside_range": "An equation outside its range of diameters",
     "unknown_range": "An equation whose range of diameters is unknown",
     **{f"{name}_as_tree": f"A tree's equation, for {form.plural}" for name, form in growth_forms().items()},
-    "no_height": "No height",
+    "no_height": "An equation without height",
     "predicted_height": "A predicted height",
     "genus_density": "The wood density of the genus",
     "family_density": "The wood density of the family",
@@ -51,9 +51,9 @@ def fallbacks(source: Source) -> Iterator[Block]:
         rows = [row for row in rows if not row["fallback"].endswith("_fraction")]
     yield Table(
         "fallbacks",
-        "The share of the woody biomass that rests on something other than its species' own values.",
+        "How much of the woody biomass was calculated with a fallback: a more general value.",
         rows,
-        [Column("description", "Fallback"), Column("woody_pct", "Share of biomass (%)", ".1f")],
+        [Column("description", "Calculated with"), Column("woody_pct", "Share of biomass (%)", ".1f")],
     )
 
 
@@ -63,22 +63,21 @@ def weighing_methods(source: Source) -> list[str]:
         return []
     equations = summary["equations"].split(",")
     heights = {
-        "measured": " Trees with a measured height take the equations on height.",
+        "measured": " Trees with a measured height use the equations with height.",
         "fill": " Missing heights are first predicted from diameter by Näslund's curve, fitted to the measured ones.",
     }
     woody = "oven-dry stem wood, bark and branches"
     woody += " (chave2014 has no components, so its total stands for these)" * ("chave2014" in equations)
     reason = summary.get("equations_reason") or f"The equations are {', then '.join(equations)}."
     paragraphs = [
-        f"Woody biomass is {woody}. {for_the_reader(reason, source.units)} A tree takes the equation of its "
-        f"species, else of its genus, else a pooled one.{heights.get(source.option('heights'), '')} Roots follow "
-        f"{', then '.join(summary['roots'].split(','))}. Masses are in kg and metric tonnes (t). "
-        "A tree with several stems counts once for each.",
-        "Carbon is biomass times a carbon fraction. The species level takes the species' own value from "
-        f"{', then '.join(summary['fractions'].split(','))}, else its genus's, else that of the "
-        f"{summary['biome'].replace(',', ' or ')} biome. "
-        "The biome and division levels have one value for angiosperms and one for gymnosperms; the IPCC default "
-        "(0.47) and the 50% convention have one for all trees.",
+        f"Woody biomass is {woody}. {for_the_reader(reason, source.units)} A tree uses the equation of its species. "
+        f"If there is none, it uses that of its genus, or a general one.{heights.get(source.option('heights'), '')} "
+        f"Roots follow {', then '.join(summary['roots'].split(','))}. Masses are in kg and metric tonnes (t). A tree "
+        "with several stems counts once for each.",
+        "Carbon is biomass times a carbon fraction. The species level uses the species' own value from "
+        f"{', then '.join(summary['fractions'].split(','))}. If there is none, it uses the value of the genus, or of "
+        f"the {summary['biome'].replace(',', ' or ')} biome. The biome and division levels have one value for "
+        "angiosperms and one for gymnosperms. The IPCC default (0.47) and the 50% convention have one for all trees.",
     ]
     if replaced := source.option("set_fraction"):
         paragraphs[-1] += f" This run replaced {joined(replaced.split(','))}."

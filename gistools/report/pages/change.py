@@ -27,8 +27,8 @@ _FLOWS = {
 }
 _BESIDE = {"net_corrected": ("Net change, corrected", ""), "dead_net": ("Standing dead, net change", "")}
 _METHODS = (
-    "Stems are matched by their id. The net change is the growth of the survivors plus the recruits less the losses, "
-    "and equals the difference of the two stocks in every cell. These sums keep every stem as it was measured."
+    "Stems are matched by their id. The net change is the growth of the survivors, plus the recruits, minus the "
+    "losses. It equals the difference of the two stocks in every cell. These sums keep every stem as it was measured."
 )
 
 
@@ -37,7 +37,9 @@ def page(source: Source) -> Page:
         Section("Gains and losses", [*_budget(source), *_maps(source, cell_layers(source)[0]), *_by_species(source)]),
         Section("How certain the change is", [*_sampling_error(source), *_equation_error(source)]),
         Section("Doubtful stems", [*doubts.correction(source), *doubts.growth(source), *doubts.flags(source)]),
-        Section("What the later census rests on", [*fallbacks(source), *excluded_rows(source, "Stems")]),
+        Section(
+            "The equations and data behind the later census", [*fallbacks(source), *excluded_rows(source, "Stems")]
+        ),
     ]
     methods = [_METHODS, *doubts.methods(source), *weighing_methods(source)]
     return Page("Change in forest carbon", opening_of(source, _answer), sections, methods)
@@ -66,8 +68,8 @@ def _answer(source: Source) -> Opening:
     if mark:
         corrected = amount(summary["c_net_corrected_t"], sign="+")
         sentences.append(
-            f"With usual growth for {counted(summary['n_corrected'], 'doubtful survivor')}, the corrected net change "
-            f"is {corrected} t."
+            "With average growth in place of the measured growth of "
+            f"{counted(summary['n_corrected'], 'doubtful survivor')}, the corrected net change is {corrected} t."
         )
         numbers["Net change, corrected"] = (corrected, "t C")
     numbers[f"Stems and branches as CO₂{mark}"] = (amount(as_co2e(summary[f"{net}_t"]), sign="+"), "t CO₂e")
@@ -90,7 +92,7 @@ def _intervals_in_brief(source: Source, net: str, change: str) -> Opening:
         sentences.append(f"{over} {change} is {signed(row['estimate'])} {unit}.")
     if row["low"] is not None:
         limits = span(row["low"], row["high"], 3, "+")
-        caveats = ", so a gain cannot be told from a loss" * (row["low"] < 0 < row["high"])
+        caveats = ", so the true change could be a gain or a loss" * (row["low"] < 0 < row["high"])
         sentences.append(f"Its {level} sampling interval is {limits}{caveats}.")
         numbers[f"{level} interval, sampling"] = (limits, unit)
     if summary.get(f"{net}_low_t") is not None:
@@ -148,7 +150,7 @@ def _by_species(source: Source) -> Iterator[Block]:
         bars("Gains and losses", names, gross, "Carbon (t)", colours=[_GAIN, _LOSS], limits=limits),
         bars("Net change", names, {"": nets}, "Carbon (t)", colours=colours, limits=limits),
     ]
-    yield Figure("change_by_species", "The species with the largest turnover of carbon.", panels)
+    yield Figure("change_by_species", "The species with the largest gains and losses of carbon.", panels)
     columns = [Column("scientific_name", "Species"), Column("n_stems", "Stems")]
     columns += [Column(f"c_{flow}_t", name, "+" * (flow == "net") or None) for flow, (name, _) in _FLOWS.items()]
     yield Table("change_by_species", "The budget by species, as measured, in t C.", rows, columns, most_rows=15)
@@ -164,11 +166,11 @@ def _sampling_error(source: Source) -> Iterator[Block]:
     if across == "subplots":
         alike = effective_sample(source, across, "c_net_t_ha", HALF_COVERED) if source.has(across) else {}
         yield (
-            "The interval is taken across the subplots of one stem map. They are neighbours and no random sample, so "
-            "it says how the change varies within the plot, and not how it does in the forest around."
+            "The interval is taken across the subplots of one stem map. They are neighbours, not a random sample. So "
+            "the interval describes this plot, and not the forest around it."
             + (
-                f" Their Moran's I is {fixed(alike['morans_i'], '.2f')}, and they tell as much as "
-                f"{alike['n_effective']:,.0f} independent ones would."
+                f" Their Moran's I is {fixed(alike['morans_i'], '.2f')}, so they count as {alike['n_effective']:,.0f} "
+                "independent subplots."
                 if alike
                 else ""
             )
@@ -176,7 +178,7 @@ def _sampling_error(source: Source) -> Iterator[Block]:
     flows = {f"c_{flow}": name for flow, (name, _) in (_FLOWS | _BESIDE).items()}
     kinds = [("mean", unit, f"Mean of {summary['n_sampled']:,} {across}") for unit in ("t_ha", "t_ha_yr")]
     kinds += [("stratified", unit, "Over the strata") for unit in ("t", "t_yr", "t_ha", "t_ha_yr")]
-    caption = f"Estimates from the change in each of the {across}, with their sampling error alone."
+    caption = f"Estimates from the change in each of the {across}. The errors are sampling errors only."
     yield sampling.estimates_table(source, "change_estimates", caption, flows, kinds)
     if source.has("strata"):
         strata = source.rows_of("strata")
@@ -192,8 +194,8 @@ def _equation_error(source: Source) -> Iterator[Block]:
     if summary.get("c_net_se_t") is None:
         raise Unavailable("the run was made without --uncertainty")
     yield (
-        "An equation's error is the same in both censuses, so it scales the change and does not count twice. It gives "
-        f"the net change as measured a standard error of {amount(summary['c_net_se_t'])} t, and a "
-        f"{confidence(summary)} interval of {span(summary['c_net_low_t'], summary['c_net_high_t'], sign='+')} t. That "
-        "is apart from the sampling error."
+        "An equation's error is the same in both censuses, so it is proportional to the change. It gives the "
+        f"measured net change a standard error of {amount(summary['c_net_se_t'])} t, and a {confidence(summary)} "
+        f"interval of {span(summary['c_net_low_t'], summary['c_net_high_t'], sign='+')} t. This does not include the "
+        "sampling error."
     )

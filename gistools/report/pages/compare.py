@@ -27,9 +27,9 @@ _NAMES = {
 }
 _MOST_MAPS = 6
 _METHODS = (
-    "A change is the alternative minus the reference, and its percentage is of the reference. Totals are plain sums of "
-    "the measured trees. Means and paired t-tests are over the cells or plots that have trees, without incomplete "
-    "hectares, as in Xing et al. 2019, and without subplots under half coverage."
+    "A change is the alternative minus the reference, and a percentage is relative to the reference. Totals are "
+    "plain sums of the measured trees. Means and paired t-tests use the cells or plots that have trees. Incomplete "
+    "hectares are left out, as in Xing et al. 2019. So are subplots that are less than half inside the plot."
 )
 
 
@@ -42,7 +42,7 @@ def page(source: Source) -> Page:
         Section("More maps", maps[1:]),
         Section("Fractions by species", _fractions(source)),
         Section("Changes by cell and group", _comparison(source, finest[:-1])),
-        Section("What the reference rests on", [*fallbacks(source), *excluded_rows(source)]),
+        Section("The equations and data behind the reference", [*fallbacks(source), *excluded_rows(source)]),
     ]
     methods = [*weighing_methods(source), _METHODS]
     if source.option("by").lower() == "cover":
@@ -73,11 +73,11 @@ def _answer(source: Source) -> Opening:
         f"Under the reference, {summary['equations']} with roots by {summary['roots']}, the woody carbon of the "
         f"{counted(summary['n_trees'], source.row_word)} measured{area} is "
         f"{amount(summary['c_species_t'])} t{per_ha}, or {amount(summary['co2e_t'])} t of CO₂ equivalent.",
-        f"Taking {summary['against']} changes the {_NAMES[summary['change_of']]} by {pct(summary['change_pct'], '+')}.",
+        f"Using {summary['against']} changes the {_NAMES[summary['change_of']]} by {pct(summary['change_pct'], '+')}.",
     ]
     totals = [value for key, value in summary.items() if key.startswith("c_total_") and key.endswith("_t")]
     low, high = amount(min(totals)), amount(max(totals))
-    sentences.append(f"Over the {len(totals)} choices, carbon with foliage and roots runs from {low} to {high} t.")
+    sentences.append(f"Over the {len(totals)} choices, carbon with foliage and roots ranges from {low} to {high} t.")
     numbers = {
         "Woody carbon, reference": (amount(summary["c_species_t"]), "t C"),
         "Total carbon, reference": (amount(summary["c_total_t"]), "t C"),
@@ -169,8 +169,8 @@ def _comparison(source: Source, scale: str) -> Iterator[Block]:
         raise Unavailable("the stems have no cells or plots with an area")
     scale = scale if any(row["scale"] == scale for row in rows) else rows[0]["scale"]
     yield (
-        "The same trees stand on both sides, so these paired tests are nearly always significant. Judge by the size of "
-        f"the change. There is no test for a single {scale}, or where all change alike."
+        "Both methods use the same trees, so these paired tests are nearly always significant. Judge by the size of "
+        f"the change. There is no test for a single {scale}, or if all have the same change."
     )
     columns = [
         Column("group", "Group"),
@@ -188,7 +188,7 @@ def _comparison(source: Source, scale: str) -> Iterator[Block]:
     if scale == "subplot" and source.has("subplots") and source.has("alternatives"):
         _add_effective_sizes(source, rows)
         columns.append(Column("n_effective", "Effective subplots", ",.0f"))
-        yield "Where neighbouring subplots are alike, p is too small: they tell only as much as the effective number."
+        yield "Where neighbouring subplots are alike, p is too small: they count only as the effective number."
     for quantity, words in _NAMES.items():
         own = [row for row in rows if row["quantity"] == quantity]
         shown = [row for row in own if row["scale"] == scale and _shows(quantity, row["alternative"])]

@@ -11,10 +11,11 @@ from gistools.report.wording import counted, pct
 
 _MOST_SPECIES = 8
 _METHODS = (
-    "A core's linear density is the sum of its segments' densities times their ring areas; one that misses the pith is "
-    "filled with its mean density. Model 26 of Jones is fitted to these by least squares. At the height h in a tree of "
-    "diameter D and height H, it gives π (D (alpha + beta ln(1 - (1 - exp(-alpha/beta)) (h/H)^(1/3))))² grams per cm, "
-    "inside the bark. The disc slope is that of weighed on predicted mass, through the origin."
+    "A core's linear density is the sum of its segments' densities times their ring areas. If a core misses the "
+    "pith, the missing part gets the core's mean density. Model 26 of Jones is fitted to these by least squares. At "
+    "the height h in a tree of diameter D and height H, it gives π (D (alpha + beta ln(1 - (1 - exp(-alpha/beta)) "
+    "(h/H)^(1/3))))² grams per cm, inside the bark. The disc slope comes from a regression of weighed mass on "
+    "predicted mass, through the origin."
 )
 
 
@@ -40,7 +41,11 @@ def _answer(source: Source) -> Opening:
     ]
     checked = source.rows_of("equations", "WHERE component = 'bole' AND n_discs > 0") if source.has("equations") else []
     for row in checked[:_MOST_SPECIES]:
-        applied = "the model is multiplied by that" if row["correction_factor"] != 1 else "that is not corrected for"
+        applied = (
+            "the model is multiplied by that"
+            if row["correction_factor"] != 1
+            else "the model is not corrected for this"
+        )
         sentences.append(
             f"The discs of {row['species']} weigh {row['disc_slope']:.2f} times their prediction; {applied}."
         )

@@ -22,7 +22,7 @@ _COVERS = (
     ("30 to 70%", 0.3, 0.7, PALE),
     ("Over 70%", 0.7, 2, COLOURS[0]),
 )
-_BANDS = " The curves are quadratic fits, with 95% confidence bands that take the {}s as independent."
+_BANDS = " The curves are quadratic fits, with 95% confidence bands that assume independent {}s."
 
 
 class _Quadratics:
@@ -45,7 +45,7 @@ def against_predictors(source: Source, scale: Scale) -> list[Block]:
     is_tree, names = scale.name == "tree", level_names(source)
     titles = {f"diff_{level}": f"Species minus {in_a_sentence(names[level])}" for level in OTHERS}
     rows = source.sample(f"FROM {scale.rows}", "id", "dbh * dbh" if is_tree else "1")[: _MOST_DRAWN[scale.name]]
-    sampled = f" Drawn are {len(rows):,} of the {scale.n:,}{', the larger by preference' * is_tree}; the fits use all."
+    sampled = f" The figure shows {len(rows):,} of the {scale.n:,}{', mostly large ones' * is_tree}. The fits use all."
     return (_of_trees if is_tree else _of_cells)(source, scale, rows, titles, sampled * (len(rows) < scale.n))
 
 

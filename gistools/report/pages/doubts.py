@@ -11,8 +11,8 @@ _MOST_LISTED = 20
 # Each doubt in a table's cell, and after a number of stems.
 _DOUBTS = {
     "fast_growth": ("grew too fast", "grew too fast"),
-    "shrank_much": ("shrank", "shrank beyond the error of a measurement"),
-    "moved_hom": ("measured at another height", "had the height of measurement moved"),
+    "shrank_much": ("shrank", "shrank by more than a normal error of measurement"),
+    "moved_hom": ("measured at another height", "had a new height of measurement"),
 }
 _FLAGS = {
     "shrank": ("Shrank", "negative growth"),
@@ -44,7 +44,7 @@ def correction(source: Source) -> Iterator[Block]:
     yield (
         f"The growth of {counted(summary['n_corrected'], 'survivor')} is doubtful: "
         f"{joined(reasons)}. Each is given the mean growth of the other survivors of its size. "
-        f"That makes the net change {amount(summary['c_net_corrected_t'], sign='+')} t, where the measurements give "
+        f"The corrected net change is {amount(summary['c_net_corrected_t'], sign='+')} t. Without the correction it is "
         f"{amount(summary['c_net_t'], sign='+')} t."
     )
     if source.has("doubtful"):
@@ -64,8 +64,8 @@ def flags(source: Source) -> Iterator[Block]:
         return
     yield (
         f"Flags mark {counted(summary['n_flagged'], 'stem')}, with a net {amount(summary['c_flagged_t'], sign='+')} t "
-        "of carbon. They describe the data, and are no correction: they catch every shrinkage but only the fastest "
-        "growth, so a sum without these stems would be biased."
+        "of carbon. Do not remove these stems from the sum, because the result would be biased: the flags mark every "
+        "stem that shrank, but only the fastest growth."
     )
     rows = [
         {
@@ -90,7 +90,7 @@ def flags(source: Source) -> Iterator[Block]:
         columns = [Column("tree_id", "Stem"), Column("scientific_name", "Species"), Column("flags", "Flag", _in_words)]
         columns += [*_SIZES, Column("c_net_kg", "Net (kg C)", "+")]
         name = "flagged_stems" if "n_corrected" in summary else "stems_to_check"
-        yield Table(name, "The flagged stems that matter most, among those that are not corrected.", worst, columns)
+        yield Table(name, "The largest changes among the flagged stems that are not corrected.", worst, columns)
 
 
 @analysis("the survivors' growth")
@@ -119,6 +119,6 @@ def methods(source: Source) -> list[str]:
     limit = f"{float(fastest):g} cm" if fastest else "the run's limit"
     return [
         f"A survivor is doubtful if it grew by more than {limit} a year, shrank by more than four standard deviations "
-        "of a measurement (Condit's rule), or had its height of measurement moved by over 5%. The corrected net gives "
-        "it the mean carbon growth of the other survivors in its class of first diameter."
+        "of a measurement (Condit's rule), or was measured at a height that differs by over 5%. The corrected net "
+        "gives it the mean carbon growth of the other survivors in the same diameter class at the first census."
     ]

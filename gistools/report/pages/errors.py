@@ -13,15 +13,15 @@ from gistools.report.plain_warnings import BY_PLACE
 from gistools.report.source import Source
 from gistools.report.wording import amount, confidence, joined, pct, percent, span
 
-# A term's name, what it is, and what would lessen it.
+# A term's name, what it is, and what would reduce it.
 _TERMS = {
-    "tree": ("Tree", "single trees scatter about their equation", "It shrinks as more trees are measured."),
+    "tree": ("Tree", "each tree differs from its equation", "This part gets smaller with more trees."),
     "site": (
         "Site",
-        "the trees of one site depart from their equations together",
-        "Measuring more stems does not lessen it; equations fitted on this site would.",
+        "all the trees of a site tend to differ from the equations in the same direction",
+        "Measuring more trees does not reduce it. Equations fitted on this site would.",
     ),
-    "fraction": ("Fraction", "each species' carbon fraction is uncertain", "Fractions measured here would lessen it."),
+    "fraction": ("Fraction", "each species' carbon fraction is uncertain", "Fractions measured here would reduce it."),
 }
 _NOT_STORED = "the result was stored without it; calculate it again"
 
@@ -45,7 +45,7 @@ def in_brief(source: Source, *, is_sum_shown: bool) -> Opening:
     if summary.get("c_species_se_t"):
         limits, unit = _range(summary, "c_species", is_sum_shown=is_sum_shown)
         interval = f"{limits} {unit}".strip()
-        sentences.append(f"The {confidence(summary)} interval for the error of equations and fractions is {interval}.")
+        sentences.append(f"The errors of equations and fractions give a {confidence(summary)} interval of {interval}.")
         numbers[f"{confidence(summary)} interval, equations"] = (limits, unit and "t C")
     if _has_spread(summary):
         limits, unit = _range(summary, "c_sets", is_sum_shown=is_sum_shown)
@@ -67,18 +67,18 @@ def model_error(source: Source) -> Iterator[Block]:
     largest = max(terms, key=lambda row: row["se_t"])
     yield (
         f"The standard error of the measured trees' woody carbon is {amount(se_t)} t, or "
-        f"{pct(percent(se_t, summary['c_species_t']))}. The {largest['term']} term dominates, with "
+        f"{pct(percent(se_t, summary['c_species_t']))}. The {largest['term']} term is the largest, with "
         f"{largest['variance_pct']:.0f}% of the variance: {largest['meaning']}. {_TERMS[largest['term']][2]}"
     )
     sizes = {"": [row["se_t"] for row in terms]}
     panels = [
-        intervals("What moves the total", _ranges(summary), "Woody carbon (t C)"),
+        intervals("Three ranges of the total", _ranges(summary), "Woody carbon (t C)"),
         bars("The terms of the error", [row["name"] for row in terms], sizes, "Standard error (t C)", colours=[GREEN]),
     ]
-    caption = "The measured trees' total within each of its ranges, and the three terms, whose squares add up."
+    caption = "The total of the measured trees, and its error. The squares of the terms add up to the variance."
     yield Figure("uncertainty", caption, panels)
     columns = [Column("name", "Term"), Column("se_t", "Standard error (t C)")]
-    columns += [Column("variance_pct", "Share of variance (%)", ".1f"), Column("meaning", "Because")]
+    columns += [Column("variance_pct", "Share of variance (%)", ".1f"), Column("meaning", "Cause")]
     yield Table("error_terms", "The terms of the error.", terms, columns)
 
 
@@ -101,7 +101,7 @@ def other_sets(source: Source) -> Iterator[Block]:
         raise Unavailable("the other sets could not be calculated; see the warnings")
     if not _has_spread(summary):
         yield (
-            "Only one choice of equations applies at this place, so there is no spread over sets to show. "
+            "Only one equation set applies at this place, so there is no other to compare with. "
             f"It gives {amount(summary['c_sets_low_t'])} t of woody carbon."
         )
         return
@@ -110,8 +110,8 @@ def other_sets(source: Source) -> Iterator[Block]:
         f"{amount(summary[f'c_sets_{end}_t'])} t under {names[summary[f'sets_{end}']]}" for end in ("low", "high")
     )
     yield (
-        f"The same trees were calculated with {joined(names.values())}. Their woody carbon runs from {low} to {high}. "
-        "This is a second view of the equations' error, and is not added to it."
+        f"The same trees were calculated with {joined(names.values())}. Their woody carbon ranges from {low} to "
+        f"{high}. This range and the interval describe the same error, so do not add them."
     )
 
 
@@ -140,7 +140,7 @@ def against_differences(source: Source) -> Iterator[Block]:
         f"The difference from the species estimate is larger than the total's standard error for {joined(beyond)}."
         if beyond
         else "No difference between the assumptions is larger than the total's standard error."
-    ) + " Yet a wrong fraction is a bias: it shifts the estimate the same way, whatever the true biomass is."
+    ) + " But a wrong fraction is a bias: it always moves the estimate in the same direction."
     columns = [
         Column("level", "Species minus", names.__getitem__),
         Column("diff_t", "Difference (t C)", "+"),
@@ -148,14 +148,14 @@ def against_differences(source: Source) -> Iterator[Block]:
         Column("exceeds_interval", f"Beyond the {confidence(summary)} interval"),
         Column("exceeds_fraction_term", "Larger than the fraction term"),
     ]
-    yield Table("differences_and_error", "Each difference against the error.", rows, columns)
+    yield Table("differences_and_error", "Each difference, compared with the error.", rows, columns)
 
 
 def methods(source: Source) -> list[str]:
     if "c_species_se_t" not in source.summary:
         return []
     return [
-        "The variance of a sum has a term for each tree, a site term that trees share, and a term shared by all trees "
-        "of one carbon fraction. The sizes of the first two were measured on felled trees. Errors of measurement, of "
-        "identification and of sampling are not in the interval."
+        "The error of a total has three terms: one for each tree, one for the site, and one for each carbon "
+        "fraction. The sizes of the first two come from felled trees. The interval does not include errors of "
+        "measurement, of species names or of sampling."
     ]

@@ -13,7 +13,7 @@ _AREAS = {
     "extent": "the stated extent",
     "boundary": "the stated boundary",
     "hull": "the convex hull of the stems, which may be smaller or larger than the area searched",
-    "stems": "the subplots that the stems' bounding box fills, which is an assumption",
+    "stems": "the rectangle of subplots around the stems. This area is assumed",
     "corners": "the surveyed corners",
 }
 _NEVER_COUNTED = ["fallen wood", "litter", "soil", "plants too small to be measured", "harvested wood"]
@@ -49,18 +49,18 @@ def area(source: Source) -> str:
 def _set_and_home(name: str) -> str:
     listed = built_in_sets().get(name)
     if listed is None:
-        return f"{name}, the user's own"
+        return f"{name}, your own file"
     authors = re.match(r".*?\d{4}", listed.citation)
-    return f"{authors[0] if authors else name} ({name}; home: {listed.home})"
+    return f"{authors[0] if authors else name} ({name}; made for: {listed.home})"
 
 
 def equations(source: Source) -> str:
     summary = source.summary
     sentences = [joined(map(_set_and_home, summary["equations"].split(","))) + "."]
     shares = {
-        "takes an equation pooled over many species": summary.get("pooled_equation_share"),
-        "is in trees beyond the sizes that their equation was fitted on": summary.get("outside_range_share"),
-        "takes an equation whose range of sizes is unknown": summary.get("unknown_range_share"),
+        "uses a general equation for many species": summary.get("pooled_equation_share"),
+        "is in trees outside their equation's range of diameters": summary.get("outside_range_share"),
+        "uses an equation whose range of diameters is unknown": summary.get("unknown_range_share"),
     }
     if told := [f"{pct(100 * share)} {words}" for words, share in shares.items() if share and share >= 0.0005]:
         sentences.append(f"Of the biomass, {joined(told)}.")
@@ -78,7 +78,7 @@ def pools(source: Source, *, has_roots_and_foliage: bool) -> dict[str, str]:
         counted += " Under chave2014 their foliage is in that figure too."
     facts = {"Pools counted": counted}
     if apart:
-        facts["Given apart"] = f"{sentence_case(joined(apart))}."
+        facts["Given separately"] = f"{sentence_case(joined(apart))}."
     return facts | {"Not counted": f"{sentence_case(joined([*absent, *_NEVER_COUNTED]))}."}
 
 

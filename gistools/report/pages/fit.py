@@ -44,7 +44,7 @@ def _answer(source: Source) -> Opening:
         rivals = [row for row in _overall(source) if (row["component"], row["model"]) == (part, "dbh")]
         if biases := [row["bias_pct"] for row in rivals if row["equations"] != "local"]:
             span = " to ".join(dict.fromkeys(pct(bias, "+") for bias in (min(biases), max(biases))))
-            sentences.append(f"The built-in methods on diameter have a bias of {span}.")
+            sentences.append(f"From diameter alone, the built-in methods have a bias of {span}.")
     return Opening([*sentences, *list(defeats(_overall(source)))[:1]], numbers)
 
 
@@ -76,7 +76,7 @@ def _sampled(source: Source, layer: str, where: str) -> tuple[list[Row], str]:
 def _predictions(source: Source) -> Iterator[Block]:
     parts = [part for (part,) in source.workspace.rows(f"SELECT DISTINCT component FROM {source.layer('predictions')}")]
     if not parts:
-        raise Unavailable("no equations make up the woody biomass or the roots of a whole tree")
+        raise Unavailable("the equations cover neither the woody biomass nor the roots of a whole tree")
     for part in _judged_parts(parts):
         rows, note = _sampled(source, "predictions", f"component = '{part}' AND predicted_kg > 0")
         sets = sorted({row["equations"] for row in rows}, key=lambda name: (name != "local", name))
@@ -138,14 +138,14 @@ def _residuals(source: Source) -> Iterator[Block]:
         for part in sorted({row["component"] for row in rows}, key=COMPONENTS.index)
     }
     drawn = scatter(panels, "Predicted (kg)", "Studentised residual", log="x", levels=[-limit, 0, limit])
-    caption = f"Residuals of the equations on diameter. About one in twenty passes 2 by chance.{note}"
+    caption = f"Residuals of the equations without height. About one in twenty exceeds 2 by chance.{note}"
     yield Figure("residuals", caption, drawn)
     outliers = source.records(
         "SELECT input_row, id, species, component, model, dbh_cm, observed_kg, predicted_kg, studentised_residual "
         f"FROM {source.layer('felled_trees')} WHERE is_outlier ORDER BY abs(studentised_residual) DESC, 1, 4, 5"
     )
     columns = [Column("input_row", "Row", str), *[Column("id", "Tree")] * any(row["id"] for row in outliers)]
-    columns += [Column("species", "Species"), Column("component", "Part"), Column("model", "On", _MODELS.__getitem__)]
+    columns += [Column("species", "Species"), Column("component", "Part"), Column("model", "From", _MODELS.__getitem__)]
     columns += [Column("observed_kg", "Observed (kg)", amount), Column("predicted_kg", "Predicted (kg)", amount)]
     columns.append(Column("studentised_residual", "Residual", "+.1f"))
     yield Table("outliers", "The largest outliers. They were kept in the fit.", outliers, columns, most_rows=12)
@@ -169,7 +169,7 @@ def _equations(source: Source) -> Iterator[Block]:
     yield Table("equations", caption, source.rows_of("equations"), columns, lambda row: row["species"], 80)
     if source.has("not_fitted"):
         columns = [Column("species", "Species"), Column("component", "Part")]
-        columns += [Column("model", "On", lambda model: _MODELS.get(model, model)), Column("reason", "Reason")]
+        columns += [Column("model", "From", lambda model: _MODELS.get(model, model)), Column("reason", "Reason")]
         yield Table("not_fitted", "What could not be fitted.", source.rows_of("not_fitted"), columns, most_rows=20)
 
 
@@ -177,13 +177,14 @@ def _methods(source: Source) -> list[str]:
     fit = (
         "The components and their sum were fitted together, so that they add up."
         if source.option("additive")
-        else "Each species and component was fitted apart, by least squares on logarithms."
+        else "Each species and component was fitted separately, by least squares on logarithms."
     )
     corrected = "are" if source.option("bias_correction") else "are not"
     return [
         f"{fit} The coefficients {corrected} multiplied by exp(SEE²/2), where SEE is the standard error of the "
         "estimate on the log scale. Bias is the mean of predicted minus observed mass, and RMSE the root mean square "
-        "error; percentages are of the mean observed mass. The local equations predict each tree without its own mass.",
-        "An equation holds for the site and the sizes that it was fitted on. These errors say how it does on another "
-        "tree of that site, not on another site.",
+        "error; percentages are of the mean observed mass. Each tree is predicted by local equations that were "
+        "fitted without it (leave-one-out).",
+        "An equation is valid for the site and the sizes that it was fitted on. These errors say how it does on "
+        "another tree of that site, not on another site.",
     ]

@@ -16,10 +16,10 @@ from gistools.report.wording import amount, mass, own_fractions, pct, percent, p
 
 _ORIGINS = {
     "species": "The species' own value",
-    "set": "A value that the run was given",
+    "set": "A value that you gave",
     "genus": "The value of the genus",
     "pooled": "A value pooled over species",
-    "biome": "The biome's value, for want of any other",
+    "biome": "The biome's general value",
 }
 
 
@@ -41,7 +41,7 @@ def in_brief(source: Source) -> str:
     (stocks, unit), names = stocks_of(source), level_names(source)
     low, high = min(stocks, key=stocks.__getitem__), max(stocks, key=stocks.__getitem__)
     return (
-        f"Under five assumptions about the carbon in wood, the stock runs from {amount(stocks[low])} {unit} "
+        f"Under five assumptions about the carbon in wood, the stock ranges from {amount(stocks[low])} {unit} "
         f"({in_a_sentence(names[low])}) to {amount(stocks[high])} {unit} ({in_a_sentence(names[high])}), a spread of "
         f"{pct(percent(stocks[high] - stocks[low], stocks['species']))}. {own_fractions(source.summary)}"
     ).strip()
@@ -64,16 +64,16 @@ def levels(source: Source) -> Iterator[Block]:
         for level in LEVELS
     ]
     yield (
-        "Wood is seldom exactly half carbon, and species differ. The biomass is converted in five ways, from each "
-        "species' own fraction, where one is known, to one figure for all. A difference is always the species estimate "
-        "minus the other, so a negative one means that the simpler assumption gives more."
+        "Wood is seldom exactly half carbon, and species differ. So carbon is calculated in five ways. The first "
+        "uses each species' own fraction, where one is known. The others use simpler, general values. A difference "
+        "is the species estimate minus the other one. If it is negative, the simpler assumption gives more."
     )
     largest = max(rows[1:], key=lambda row: abs(row["diff_pct"] or 0))
     origins = _by_origin(source, largest["level"]) if largest["diff_pct"] else []
     if largest["diff_pct"]:
         fallback = next((row["diff_pct"] for row in origins if row["fraction_match"] == "biome"), None)
         yield (
-            f"The {in_a_sentence(largest['assumption'])} assumption departs most: it gives "
+            f"The {in_a_sentence(largest['assumption'])} assumption differs most: it gives "
             f"{pct(abs(largest['diff_pct']))} {'more' if largest['diff_pct'] < 0 else 'less'} than the species "
             f"estimate. {own_fractions(summary)}{_from_the_fallback(fallback)}"
         )
@@ -82,10 +82,10 @@ def levels(source: Source) -> Iterator[Block]:
     columns += [Column("carbon_t_ha", "Carbon (t/ha)")] * (summary["c_species_t_ha"] is not None)
     columns.append(Column("diff_pct", "Difference (%)", "+.2f"))
     yield Table("levels", "Woody carbon under each assumption.", rows, columns)
-    columns = [Column("fraction_match", "The species estimate takes", lambda match: _ORIGINS.get(match, match))]
+    columns = [Column("fraction_match", "The species estimate uses", lambda match: _ORIGINS.get(match, match))]
     columns += [Column("woody_pct", "Biomass (%)", ".1f"), Column("diff_t", "Difference (t)", "+")]
     columns.append(Column("diff_pct", "Share of the difference (%)", ".1f"))
-    caption = f"What the measured trees' difference from the {in_a_sentence(largest['assumption'])} estimate rests on."
+    caption = f"Where the difference from the {in_a_sentence(largest['assumption'])} estimate comes from."
     yield Table("difference_origins", caption, origins, columns)
     if not source.has(cell_layers(source)[0], "geom"):
         labels, values = [row["assumption"] for row in rows[1:]], [row["diff_pct"] for row in rows[1:]]
@@ -97,7 +97,7 @@ def _from_the_fallback(share_pct: float | None) -> str:
     if not share_pct or share_pct < 0.5:
         return ""
     part = "All of the difference" if share_pct >= 99.5 else f"Of the difference, {share_pct:.0f}%"
-    return f" {part} only sets the biome's general value against that assumption, and says nothing of these species."
+    return f" {part} comes from trees that use the biome's general value. For them it only compares two assumptions."
 
 
 def _by_origin(source: Source, level: str) -> list[dict[str, Any]]:
@@ -126,8 +126,8 @@ def chief_cause(source: Source) -> Iterator[Block]:
     if measured and len(species) > 1:
         chief = max(measured, key=lambda row: abs(row[level]))
         yield (
-            "A tree's difference is its biomass times the gap between two fractions, so it gathers where large trees "
-            f"stand. Of the {signed(totals[level])} t between the species estimate and the "
+            "A tree's difference is its biomass times the gap between two fractions, so it is largest where the "
+            f"trees are large. Of the {signed(totals[level])} t between the species estimate and the "
             f"{in_a_sentence(level_names(source)[level])} one, {chief['scientific_name']} accounts for "
             f"{signed(chief[level])} t, the most of any species that has a fraction of its own."
         )
@@ -139,8 +139,8 @@ def difference_maps(source: Source, layer: str) -> list[Block]:
         names = level_names(source)
         titles = {f"diff_{level}_t_ha": f"Species minus {in_a_sentence(names[level])}" for level in LEVELS[1:]}
         caption = (
-            f"The difference in each {layer[:-1]}, on one scale. In red the simpler fraction gives less than the "
-            "species estimate; in blue it gives more."
+            f"The difference in each {layer[:-1]}, on one scale. Red: the simpler fraction gives less than the "
+            "species estimate. Blue: it gives more."
         )
         key = Key("Difference (t C/ha)", above="simpler gives less", below="simpler gives more")
         yield map_figure(source, f"{layer[:-1]}_difference_maps", caption, layer, titles, key)
@@ -169,7 +169,7 @@ def extrapolation(source: Source, area_ha: float) -> Iterator[Block]:
         Column("diff_t", "Carbon over the whole area", mass),
     ]
     caption = (
-        f"A rough extrapolation to {source.units.text(area_ha, 'ha', plain)}: {basis}, times that area. It supposes "
-        "that all of it is like this forest, so it gives an order of magnitude and is no estimate."
+        f"A rough extrapolation to {source.units.text(area_ha, 'ha', plain)}: {basis}, times that area. It assumes "
+        "that the whole area is like this forest, so it gives only an order of magnitude."
     )
     yield Table("extrapolation", caption, rows, columns)

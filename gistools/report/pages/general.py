@@ -106,4 +106,4 @@ def excluded_rows(source: Source, rows_are: str = "Rows of the input") -> Iterat
     if source.summary.get("n_excluded") != 0:
         query = f"SELECT reason, count(*) AS n FROM {source.layer('excluded')} GROUP BY 1 ORDER BY 2 DESC, 1"
         columns = [Column("reason", "Reason"), Column("n", "Rows")]
-        yield Table("excluded", f"{rows_are} that count in no total.", source.records(query), columns)
+        yield Table("excluded", f"{rows_are} that are left out of every total.", source.records(query), columns)

@@ -10,13 +10,13 @@ from gistools.report.wording import counted, p_value
 
 _MOST_SPECIES = 10
 _CORRECTION = (
-    "The corrected fraction is the analyser's value times the sample's remaining mass over its oven-dry mass, less the "
-    "carbon dissolved in its water. The volatile mass is what the oven drove off, and carbon density is the fraction "
-    "times the tissue's density."
+    "The corrected fraction is the analyser's value times the sample's remaining mass divided by its oven-dry mass, "
+    "minus the carbon dissolved in its water. The volatile mass is the mass lost in the oven, and carbon density is "
+    "the fraction times the tissue's density."
 )
 _MIXED_MODEL = (
     "The methods are compared in a linear mixed model, with a mean for each species and tissue, and random effects for "
-    "the tree and the core where the sheet can tell them apart. Its p-values are Tukey's."
+    "the tree and the core if the sheet distinguishes them. Its p-values are Tukey's."
 )
 
 
@@ -63,7 +63,7 @@ def _fractions(source: Source) -> Iterator[Block]:
     ends = [0.5, *(end for own in species.values() for each in own.values() for end in each if end is not None)]
     limits = min(ends) - 0.005, max(ends) + 0.005
     panels = [intervals(name, own, "Carbon fraction (g/g)", 0.5, limits) for name, own in species.items()]
-    caption = "The fractions, with one standard error either way. Red is above the standard 0.5, blue below."
+    caption = "The fractions, plus or minus one standard error. Red is above the standard 0.5, blue below."
     yield Figure("fractions", caption, panels[:_MOST_SPECIES])
     columns = [
         Column("tissue", "Tissue"),
@@ -87,7 +87,7 @@ def _comparison(source: Source) -> Iterator[Block]:
         if row["scope"] == "all"
     }
     panels = [intervals("All samples", overall, "Difference in carbon fraction (g/g)", 0)] if overall else []
-    yield Figure("methods", "The differences between the methods, with one standard error either way.", panels)
+    yield Figure("methods", "The differences between the methods, plus or minus one standard error.", panels)
     columns = [Column("method", "Method"), Column("against", "Minus"), Column("difference", "Difference", "+.4f")]
     columns += [Column("se", "SE", ".4f"), Column("p_value", "p", p_value)]
     caption = "Each pair of methods over all samples, within each tissue and within each species."

@@ -46,8 +46,8 @@ def against_standard(source: Source, estimates: Mapping[str, str]) -> Iterator[B
     labels = [name for name, *_ in found[:_MOST_SPECIES]]
     panel = bars("Against the standard 50%", labels, dict(list(series.items())[: len(COLOURS)]), "Change in carbon (%)")
     caption = (
-        "Woody carbon by species, against the standard estimate of half the biomass. A species that the fractions "
-        "lack takes a general value, so its bar says nothing of its own wood."
+        "Woody carbon by species, against the standard estimate of half the biomass. A species without a fraction of "
+        "its own uses a general value, so its bar does not describe its own wood."
     )
     yield Figure("living_carbon", caption, [panel] if rows else [])
     columns = [
@@ -130,8 +130,8 @@ def boles(source: Source) -> Iterator[Block]:
         Column("living_carbon_pct", "Living against standard (%)", "+.1f"),
     ]
     caption = (
-        "The wood of the boles under Jones's three models. Bark and foliage are not in these: unless the run had "
-        "coefficients for them, they come from Jenkins's ratios."
+        "The wood of the boles under Jones's three models. This leaves out bark and foliage. They come from "
+        "Jenkins's ratios, unless you gave equations for them."
     )
     yield Table("boles", caption, list(totals.values()), columns)
 
@@ -153,7 +153,7 @@ def logs(source: Source) -> Iterator[Block]:
     )
     columns = [Column("section", "Log"), Column("from_m", "From (m)", plain), Column("to_m", "To (m)", plain)]
     columns += [Column("n_logs", "Logs"), Column("stem_t", "Mass with bark (t)"), Column("c_species_t", "Carbon (t)")]
-    yield Table("logs", "The logs, from the butt up.", rows, columns)
+    yield Table("logs", "The logs, from the base of the tree upwards.", rows, columns)
     top_down = rows[:20][::-1]
     labels = [
         f"{plain(source.units.value(row['from_m'], 'm'))} to {source.units.text(row['to_m'], 'm', plain)}"

@@ -37,28 +37,28 @@ def priorities(source: Source) -> Iterator[Block]:
         if first[f"{kind}_stake_t"]:
             share = f", which holds {pct(first['carbon_pct'])} of the carbon"
             advice.append(
-                f"{cure} would do most for {first['scientific_name']}{share * (share not in ''.join(advice))}: "
-                f"the stand-in could be off by about {amount(first[f'{kind}_stake_t'], 2)} t."
+                f"{cure} would help most for {first['scientific_name']}{share * (share not in ''.join(advice))}: "
+                f"the general value could be wrong by about {amount(first[f'{kind}_stake_t'], 2)} t."
             )
     yield " ".join(advice)
     top = rows[:_MOST_BARS]
     stakes = {f"No {kind} of its own": [row[f"{kind}_stake_t"] for row in top] for kind in ("equation", "fraction")}
     names = [row["scientific_name"] for row in top]
-    panel = bars("Carbon at stake", names, stakes, "Likely error (t C)", colours=COLOURS)
-    yield Figure("priorities", "The species whose missing equation or fraction moves the total most.", [panel])
+    panel = bars("Error from general values", names, stakes, "Likely error (t C)", colours=COLOURS)
+    yield Figure("priorities", "The species that most need an equation or a fraction of their own.", [panel])
     [(site_sd, fraction_sd)] = source.workspace.rows(
         "SELECT _gistools.stand_in_sd(), _gistools.fraction_se('biome', NULL)"
     )
     columns = [
         Column("scientific_name", "Species"),
         Column("carbon_pct", "Share of carbon (%)", ".1f"),
-        Column("equation_match", "Equation taken"),
-        Column("equation_stake_t", "At stake (t C)"),
-        Column("fraction_match", "Fraction taken"),
-        Column("fraction_stake_t", "At stake (t C)"),
+        Column("equation_match", "Equation from"),
+        Column("equation_stake_t", "Likely error (t C)"),
+        Column("fraction_match", "Fraction from"),
+        Column("fraction_stake_t", "Likely error (t C)"),
     ]
     caption = (
-        f"At stake is one standard deviation of a stand-in's error: {site_sd:.0%} of the species' carbon for an "
+        f"The likely error of a general value is one standard deviation: {site_sd:.0%} of the species' carbon for an "
         f"equation, and {fraction_sd:.3f} of its biomass for a fraction. It is a guide to priorities, not a correction."
     )
     yield Table("priorities", caption, rows, columns, most_rows=_MOST_BARS)

@@ -56,8 +56,8 @@ def heights(source: Source) -> Iterator[Block]:
         raise Unavailable("the felled trees have no heights")
     caption = "The solid lines are power laws, fitted by species."
     caption += (
-        " The dashed lines are those of the same species among the trees behind Canada's national equations (ENFOR; "
-        "Ung et al. 2017). Where the felled trees are taller, those equations on diameter tend to give too little."
+        " The dashed lines show the same species in the data of Canada's national equations (ENFOR; Ung et al. "
+        "2017). If your felled trees are taller, the national equations without height tend to give too little."
     ) * bool(national)
     sampled = f" The points are a sample of {MOST_POINTS:,}." * (len(trees) == MOST_POINTS)
     yield Figure("height_against_diameter", caption + sampled, panels)
@@ -88,8 +88,8 @@ def root_shoot(source: Source) -> Iterator[Block]:
         series += _trend(points(rows, size, "ipcc", colour=INK), ":", "IPCC 2006")
         panels += scatter({title: series}, label, "Root : shoot (kg/kg)", units=source.units)
     caption = (
-        "Weighed roots over weighed shoot, with foliage. The solid lines are each species' trend, quadratic from "
-        f"{_FEWEST_FOR_A_CURVE} trees up. The dashed lines are the ratios of Li et al. 2003 for the same trees, and "
-        "the dotted one is the IPCC's."
+        "Weighed roots divided by weighed shoot, with foliage. The solid lines are each species' trend, which is "
+        f"quadratic with {_FEWEST_FOR_A_CURVE} trees or more. The dashed lines are the ratios of Li et al. 2003 for "
+        "the same trees, and the dotted one is the IPCC's."
     )
     yield Figure("root_shoot", caption, panels)

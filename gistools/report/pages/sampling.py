@@ -50,11 +50,11 @@ def precision(summary: Mapping[str, Any]) -> Iterator[str]:
     sentences = []
     if summary.get("half_width_pct") is not None:
         half_width = pct(summary["half_width_pct"])
-        sentences.append(f"The {confidence(summary)} sampling interval reaches {half_width} of the mean either way.")
+        sentences.append(f"The {confidence(summary)} sampling interval is ±{half_width} of the mean.")
     if summary.get("plots_needed") is not None:
         sentences.append(
-            f"To reach {summary['precision_pct']:g}% takes {counted(round(summary['plots_needed']), 'plot')} in all, "
-            "if new plots vary as these do."
+            f"For ±{summary['precision_pct']:g}% you need {counted(round(summary['plots_needed']), 'plot')} in all, "
+            "if the new plots vary as much as these."
         )
     if sentences:
         yield " ".join(sentences)
@@ -95,7 +95,7 @@ def across_plots(source: Source) -> Iterator[Block]:
     yield from precision(summary)
     kinds = [("mean", "t_ha", f"Mean of {summary.get('n_sampled') or summary['n_plots']:,} {_sampled(summary)}")]
     kinds += [("stratified", "t_ha", "Stratified mean"), ("stratified", "t", "Stratified total")]
-    caption = f"Estimates across the {_sampled(summary)}, with their sampling error alone."
+    caption = f"Estimates across the {_sampled(summary)}. The errors are sampling errors only."
     yield estimates_table(source, "plot_estimates", caption, _STOCKS, kinds)
     if source.has("strata"):
         strata = source.rows_of("strata")
@@ -123,6 +123,6 @@ def methods(source: Source) -> list[str]:
     if source.summary.get("mean_c_species_t_ha") is None:
         return []
     return [
-        "Sampling intervals use Student's t, with no finite-population correction. They suppose that the plots were "
-        "placed at random, and hold no error of the equations."
+        "Sampling intervals use Student's t, with no finite-population correction. They assume that the plots were "
+        "placed at random. They do not include the error of the equations."
     ]

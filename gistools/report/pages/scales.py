@@ -72,4 +72,4 @@ def mean_hectare_differences(source: Source) -> tuple[dict[str, float], str]:
     if summary["c_species_t_ha"] is None:
         raise Unavailable("the stems have no area, so there is no difference per hectare")
     differences = {level: summary["c_species_t_ha"] - summary[f"c_{level}_t_ha"] for level in OTHERS}
-    return differences, "the difference per hectare of all the area measured, for want of complete hectares"
+    return differences, "the difference per hectare of all the area measured (there is no complete hectare)"

@@ -18,7 +18,7 @@ _POOLS = {
     "c_foliage_t": "Foliage",
     "c_root_t": "Coarse roots",
     "c_total_t": "All of the live trees",
-    "c_dead_t": "Standing dead trees, apart from that total",
+    "c_dead_t": "Standing dead trees (not in that total)",
 }
 
 
@@ -101,13 +101,13 @@ def pools(source: Source) -> Iterator[Block]:
         for key, name in _POOLS.items()
         if key in summary
     ]
-    columns = [Column("pool", "Pool"), Column("carbon_t", "Carbon (t)"), Column("live_pct", "% of live", ".1f")]
+    columns = [Column("pool", "Pool"), Column("carbon_t", "Carbon (t)"), Column("live_pct", "Share of live (%)", ".1f")]
     yield Table("pools", "The carbon of the measured trees, by pool.", rows, columns)
 
 
 @analysis("the shares of species and sizes")
 def composition(source: Source) -> Iterator[Block]:
-    groups = {"The chief species": _by_species(source)[:_MOST_BARS], "Diameter classes": _by_size(source, _MOST_BARS)}
+    groups = {"Main species": _by_species(source)[:_MOST_BARS], "Diameter classes": _by_size(source, _MOST_BARS)}
     panels = [
         bars(title, labels, {"": [row["carbon_pct"] for row in rows]}, "Share of the carbon (%)", colours=[GREEN])
         for title, rows in groups.items()
@@ -128,8 +128,8 @@ def species(source: Source) -> Iterator[Block]:
         *[Column("name", "As typed")] * is_renamed,
         Column("max_dbh_cm", "Largest (cm)", ".1f"),
         Column("c_species_t", "Carbon (t)"),
-        Column("carbon_fraction", "Fraction", ".3f"),
-        Column("fraction_match", "Fraction of its"),
+        Column("carbon_fraction", "Carbon fraction", ".3f"),
+        Column("fraction_match", "Fraction from"),
         Column("equation", "Equation"),
     ]
     caption = "The equation and the carbon fraction of each species, with the carbon of its measured trees."

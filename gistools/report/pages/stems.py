@@ -23,7 +23,7 @@ def page(source: Source, area_ha: float | None) -> Page:
             [*sampling.across_plots(source), *errors.model_error(source), *errors.other_sets(source)],
         ),
         Section(
-            "What the figures rest on",
+            "The equations and data behind the result",
             [*fallbacks(source), *stand.species(source), *stand.heights(source), *excluded_rows(source)],
         ),
         Section("What to measure next", priorities.priorities(source)),
@@ -52,7 +52,7 @@ def _answer(source: Source) -> Opening:
         dead_trees = counted(summary["n_dead"], f"standing dead {source.row_word}")
         is_sample = summary["c_species_t_ha"] and not fractions.is_census(summary)
         dead_trees = f"the {dead_trees} measured" if is_sample else dead_trees
-        dead.append(f"Counted apart are {amount(summary['c_dead_t'])} t of carbon in {dead_trees}.")
+        dead.append(f"Not included: {amount(summary['c_dead_t'])} t of carbon in {dead_trees}.")
     if not summary["n_trees"]:
         return Opening(["There are no live trees.", *dead], facts=facts.of_stand(source))
     stocks, unit = fractions.stocks_of(source)
@@ -78,7 +78,7 @@ def _stock(source: Source) -> str:
         area = units.text(summary["area_ha"], "ha", plain)
         return f"The {trees}{plots} on {area} {hold}, or {amount(per_area)} t per {units.area_word}."
     if per_area is None:
-        return f"The {trees}{plots} {hold}; with no area given, there is no figure per {units.area_word}."
+        return f"The {trees}{plots} {hold}. No area was given, so there is no figure per {units.area_word}."
     return (
         f"From the {trees} measured{plots}, stems and branches hold {amount(per_area)} t of carbon per "
         f"{units.area_word}."

@@ -97,7 +97,7 @@ class Study:
         if squares.dropped and any(model["scale"] == scale.name for model in self._models):
             share = "gymnosperm" if scale.name == "tree" else "gymnosperm_share"
             [(least, most)] = self._source.workspace.rows(f"SELECT min({share}), max({share}) FROM {scale.rows}")
-            why = "they do not vary, or follow from the other terms"
+            why = "they do not vary, or the other terms determine them"
             if least == most and most in (0, 1):
                 why = f"there are no {'angiosperms' if most else 'gymnosperms'}"
                 why += ", and the rest do not vary" * any("gymnosperm" not in name for name in squares.dropped)
@@ -122,7 +122,9 @@ class Study:
                 Column("strongest_term", "Strongest term", _TERM_NAMES.__getitem__),
                 Column("strongest_partial_r2", "Its partial r²", ".3f"),
             ]
-            caption = "How much of each difference tree size and the gymnosperms explain. The appendix has every term."
+            caption = (
+                "How well tree size and the share of gymnosperms explain each difference. The appendix has every term."
+            )
             blocks.append(Table("models", caption, rows, columns, lambda row: sentence_case(f"{row['scale']}s")))
         absent = [LeftOut(each.what.replace("statistics", "figures and models"), each.why) for each in self._absent]
         return [*blocks, *self._unfitted, *absent]
@@ -190,17 +192,17 @@ class Study:
         ]
         advice = (
             "Both sides of a pair come from the same biomass, so these paired tests are nearly always significant, "
-            "however small the difference. Judge by the size of the difference, not by p. What is tested is the mean "
-            "logarithm of the ratio, shown here in percent of the other estimate. It counts a sapling like a large "
-            "tree, so its sign can differ from that of the mean difference above."
+            "however small the difference. Judge by the size of the difference, not by p. The test uses the mean "
+            "logarithm of the ratio, shown here in percent of the other estimate. That mean gives a sapling the same "
+            "weight as a large tree, so its sign can differ from that of the mean difference above."
         )
         caption = "Paired t-tests of the species estimate against each other, on log₁₀ carbon."
         if any("n_effective" in row for row in rows):
             columns += [Column("morans_i", "Moran's I", ".2f"), Column("n_effective", "Effective pairs", ",.0f")]
-            columns.append(Column("p_effective", "p with those", p_value))
+            columns.append(Column("p_effective", "Effective p", p_value))
             caption += (
-                " Neighbouring cells are alike (Moran's I above 0), so they tell only as much as the effective number "
-                "of independent pairs would."
+                " Neighbouring cells are alike (Moran's I above 0), so they count as fewer independent pairs: the "
+                "effective pairs."
             )
         return [advice, Table("paired_tests", caption, rows, columns, self._heading), *absent]
 
@@ -225,14 +227,14 @@ class Study:
         sentences = ["The statistics follow Martin et al. CO₂ equivalent is carbon times 44/12."]
         if "subplot" in self._scales:
             sentences.append(
-                "Partial subplots are scaled to full area. Those under half coverage, and incomplete hectares, are "
-                "left out. The effective number of cells comes from their correlations in rings one cell wide, out to "
-                "the first ring that is not positively correlated."
+                "Partial subplots are scaled to full area. Subplots that are less than half inside the plot are left "
+                "out, and so are incomplete hectares. The effective number of cells comes from the correlations "
+                "between them, up to the first distance at which the correlation is not positive."
             )
         if self._models:
             sentences.append(
                 "The models are ordinary least squares, over the trees and over the cells that have trees. A term's "
-                "partial r² is t² / (t² + residual degrees of freedom). Tests and models take their rows as "
-                "independent, which neighbours are not, so their p-values are too small."
+                "partial r² is t² / (t² + residual degrees of freedom). The tests and models assume independent "
+                "rows. Neighbours are not independent, so the p-values are too small."
             )
         return [" ".join(sentences)]

@@ -32,7 +32,7 @@ _SHORTER = {
 # The first ending that fits gives the decimals. Numbers without a unit, such as coefficients, are not rounded.
 _DECIMALS = {
     r"_(tg|g_cm3|m3)": 4,
-    r"trees_(ha|ac)|_(cm|in|ft|pct|c)": 1,
+    r"trees_(ha|ac)|_(cm|in|ft|pct)|mat_c": 1,
     r"_(t|m3|m2|ft3|ft2)_(ha|ac)(_yr)?|_(kg|cm|in)_yr|_(kg|m|m2|ft2|km)": 2,
     r"coverage|_(t|t_yr|ha|ac|share)": 3,
 }
