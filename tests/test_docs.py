@@ -69,6 +69,8 @@ def test_the_notebook_runs_in_jupyter(tmp_path, monkeypatch):
         monkeypatch.setenv(folder, str(tmp_path / "jupyter"))
     notebook = nbformat.read(ROOT / "docs" / "first-steps.ipynb", as_version=4)
     nbformat.validate(notebook)
+    # A plain kernel has no ipywidgets, and DuckDB then refuses some settings.
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("import sys; sys.modules['ipywidgets'] = None"))
     # The kernel is this Python, and listens on loopback.
     client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}})
     client.create_kernel_manager().ip = "127.0.0.1"

@@ -13,6 +13,7 @@ import duckdb
 from gistools.core.backups import restorable_macros
 from gistools.core.equations.topics import load_generated
 from gistools.core.errors import GistoolsError, GistoolsWarning, InputError, warn
+from gistools.core.progress_bar import without_progress_bar
 from gistools.core.quoting import identifier, literal
 from gistools.core.resources import shipped_folder
 from gistools.core.version import __version__
@@ -227,7 +228,7 @@ def cannot_open(path: str | PathLike[str], cause: object) -> InputError:
 
 def in_memory() -> duckdb.DuckDBPyConnection:
     """A connection without extensions or macros."""
-    return duckdb.connect().execute("SET enable_progress_bar = false")
+    return without_progress_bar(duckdb.connect())
 
 
 def open_database(path: str | PathLike[str] | None = None, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:
@@ -243,7 +244,7 @@ def open_database(path: str | PathLike[str] | None = None, *, read_only: bool = 
             db = duckdb.connect(file, read_only=read_only)
         except duckdb.Error as error:
             raise cannot_open(path, error) from error
-        db.execute("SET enable_progress_bar = false")
+        without_progress_bar(db)
     load_spatial(db)
     return db
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 import duckdb
 
 from gistools.core.database import in_memory
+from gistools.core.progress_bar import without_progress_bar
 from gistools.core.quoting import identifier
 
 # In a loop, the last result is still alive while the next one is made.
@@ -33,7 +34,7 @@ class Instance:
         return cls()
 
     def cursor(self) -> duckdb.DuckDBPyConnection:
-        return self._owner.cursor().execute("SET enable_progress_bar = false")
+        return without_progress_bar(self._owner.cursor())
 
     def release(self, *, may_be_reused: bool) -> None:
         if may_be_reused and len(idle) < _MOST_IDLE and self._emptied():
