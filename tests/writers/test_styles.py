@@ -34,7 +34,7 @@ def style_names(studio, layer, query):
     ("layer", "columns", "expected"),
     [
         ("states", "change_pct change_se_pct future_change_pct", ["Climate adjustment", "Future climate"]),
-        ("subplots", "change_root_li2003_pct change_pct", ["Change (%)", "Change in root under li2003 (%)"]),
+        ("subplots", "change_root_li2003_pct change_pct", ["Change (%)", "Change in root biomass under li2003 (%)"]),
         ("hectares", "c_net_kg c_net_t_ha", ["Gain and loss"]),
         ("points", "change_pct mat_c", ["Mean annual temperature (°C)"]),
         ("inventory_plots", "bgc_adj_t_ha change_pct", ["Climate adjustment", "Root carbon, adjusted (t/ha)"]),
