@@ -72,7 +72,7 @@ def _answer(source: Source, attributes: Sequence[Attribute]) -> Opening:
     sentences = [
         f"The inventory of {years} finds {area} of {land} in {place}"
         + f", counting only where {summary['filters']}" * bool(summary["filters"])
-        + f". The estimates rest on {counted(summary['n_plots'], 'plot')}."
+        + f". The estimates are based on {counted(summary['n_plots'], 'plot')}."
     ]
     has_pools = {"c_total", *_POOLS} <= {each.name for each in known} and summary["c_total_t"] > 0
     numbers = {}
@@ -160,8 +160,8 @@ def _methods(source: Source, attributes: Sequence[Attribute]) -> list[str]:
     told = [
         f"The values are FIADB's own, on the plots of FIA evaluation {summary['evalids'].replace(',', ', ')}. Totals "
         "and sampling errors are post-stratified, as in Bechtold & Patterson. A density is the ratio of a total to the "
-        "forest area of the same place and group of stands. Sampling errors hold no error of FIA's models of volume, "
-        "mass and carbon."
+        "forest area of the same place and group of stands. Sampling errors do not include the error of FIA's "
+        "models of volume, mass and carbon."
     ]
     if names & {"c_total", *_POOLS}:
         told.append(
@@ -171,8 +171,8 @@ def _methods(source: Source, attributes: Sequence[Attribute]) -> list[str]:
     if any(each.unit.endswith("/yr") for each in attributes):
         told.append(
             "Growth, mortality and removals are yearly means between two visits, for live trees of 5 inches and over. "
-            "Net growth has mortality taken off, but not removals. Removals include live trees on land that is no "
-            "longer forest. Their carbon is that above ground."
+            "Mortality is subtracted from net growth, and removals are not. Removals include live trees on land "
+            "that is no longer forest. Their carbon is that above ground."
         )
     if summary["land"] != "forest":
         told.append("Timberland is forest that is not reserved, and can grow 20 cubic feet an acre a year.")

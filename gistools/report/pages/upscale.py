@@ -17,9 +17,9 @@ _METHODS = [
     "intercept. An area's mean is the model's value at the predictors' mean over it, with a variance that allows for "
     "unequal scatter. A zone with five plots or more adds their mean residual, and takes its variance from those "
     "residuals. So the zones need not sum to the whole. Intervals use Student's t.",
-    "The errors suppose that the plots were placed at random. They hold sampling and model error, but not the error of "
-    "the biomass equations or carbon fractions. Cross-validation leaves out one whole plot at a time, or one quarter "
-    "of a single stem map.",
+    "The errors assume that the plots were placed at random. They include sampling and model error, but not the error "
+    "of the biomass equations or carbon fractions. Cross-validation leaves out one whole plot at a time, or one "
+    "quarter of a single stem map.",
 ]
 
 
@@ -49,7 +49,7 @@ def _answer(source: Source) -> Opening:
     sentences = [
         f"{_quantity(source)}: {amount(summary['total_t'])} t on {units.text(summary['area_ha'], 'ha', amount)}, with "
         f"a {summary['confidence_pct']:g}% interval from {amount(summary['total_low_t'])} to "
-        f"{amount(summary['total_high_t'])} t. That holds sampling and model error, but not the equations' error.",
+        f"{amount(summary['total_high_t'])} t. That includes sampling and model error, but not the equations' error.",
         f"With the rasters the mean is {per_area('mean_t_ha')}, with a standard error of {per_area('mean_se_t_ha')}. "
         f"The {counted(summary['n_plots'], summary['fitted_on'].removesuffix('s'))} alone give "
         f"{per_area('plain_mean_t_ha')}, with one of {per_area('plain_mean_se_t_ha')}.",
@@ -57,7 +57,7 @@ def _answer(source: Source) -> Opening:
         + (
             f"explains {pct(100 * summary['cv_r2'])} of the variance."
             if summary["cv_r2"] > 0
-            else "does not beat the plain mean. Use the plain mean, and not the map."
+            else "is no better than the plain mean. Use the plain mean, and not the map."
         ),
     ]
     numbers = {
