@@ -80,19 +80,21 @@ CREATE OR REPLACE MACRO _gistools.fia_tree_rows(_tree_table, _measures, _fields)
         WHERE FALSE
     ) AS _row;
 
+-- The terms of these sources, for each evaluation that serves their attribute.
+CREATE OR REPLACE MACRO _gistools.fia_asked(_terms_table, _served_table, _sources) AS TABLE
+    SELECT
+        _evalid,
+        _terms.*
+    FROM query_table(_terms_table) AS _terms
+    INNER JOIN query_table(_served_table) USING (_attribute)
+    WHERE list_contains(_sources, _source);
+
 -- Live and standing dead trees on forest land. A tree that cannot be placed or expanded is missing, and so are the
 -- trees of a condition that has a live basal area in COND but no live tree in TREE.
 CREATE OR REPLACE MACRO _gistools.tree_amounts(
     _trees_table, _forest_table, _plots_table, _strata_table, _terms_table, _served_table
 ) AS TABLE
-    WITH _asked AS MATERIALIZED (
-        SELECT
-            _evalid,
-            _terms.*
-        FROM query_table(_terms_table) AS _terms
-        INNER JOIN query_table(_served_table) USING (_attribute)
-        WHERE _source IN ('live', 'dead')
-    ),
+    WITH _asked AS MATERIALIZED (SELECT * FROM _gistools.fia_asked(_terms_table, _served_table, ['live', 'dead'])),
 
     _stands AS (
         SELECT _evalid, _plot, _condid, _is_forest, _basal_area_stated FROM query_table(_forest_table)

@@ -13,6 +13,9 @@ CREATE OR REPLACE MACRO _gistools.inventory_choice(_option, _value, _choices) AS
     ))
 END;
 
+-- FIADB has these codes in STDAGE where no age was recorded.
+CREATE OR REPLACE MACRO _gistools.is_unrecorded_age(_years) AS _years < 0 OR _years IN (998, 999, 9999);
+
 -- The plots' conditions. `_share` is the adjusted share of its plot's area that one covers. In an evaluation of
 -- timberland only, `_is_forest` is false for reserved and unproductive forest.
 CREATE OR REPLACE MACRO _gistools.fia_forest(_plots_table, _strata_table, _cond_table) AS TABLE
@@ -82,8 +85,7 @@ CREATE OR REPLACE MACRO _gistools.fia_forest(_plots_table, _strata_table, _cond_
         * EXCLUDE (_cond_status, _proportion, _basis, _age, _reserved, _site_class),
         _cond_status = 1 AND (NOT _is_timberland_only OR coalesce(_reserved = 0 AND _site_class < 7, FALSE))
             AS _is_forest,
-        -- 998, 999 and 9999 say that the age was not recorded.
-        CASE WHEN _age >= 0 AND _age NOT IN (998, 999, 9999) THEN _age END AS _stand_age
+        if(_gistools.is_unrecorded_age(_age), NULL, _age) AS _stand_age
     FROM _checked;
 
 -- The stratum's factor for the part of the plot on which a tree of this diameter is tallied.

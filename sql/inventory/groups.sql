@@ -15,7 +15,9 @@ SELECT * EXCLUDE (_source) FROM
 UNION ALL
 SELECT 'FOREST_TYPE_GROUP', _group_code, _last_fortypcd, _group_code, _group_name FROM _gistools.forest_type_groups
 UNION ALL
-SELECT 'SPCD', _spcd, _spcd, _spcd, _taxon FROM _gistools.fia_species
+-- The code of a genus is for its trees of unknown species, and a filter must not seem to take the whole genus.
+SELECT 'SPCD', _spcd, _spcd, _spcd, _taxon || if(regexp_matches(_taxon, ' |^Unidentified'), '', ' spp.')
+FROM _gistools.fia_species
 UNION ALL
 SELECT 'STATECD', _statecd, _statecd, _statecd, _state FROM _gistools.inventory_states;
 
@@ -160,7 +162,8 @@ CREATE OR REPLACE MACRO _gistools.fia_grouped(_amounts_table, _stands_table, _fi
     _values AS MATERIALIZED (
         SELECT
             *,
-            _gistools.fia_text(_texts[_level][_position]) AS _text,
+            _gistools.fia_text(_texts[_level][_position]) AS _stated,
+            if(_column = 'STDAGE' AND _gistools.is_unrecorded_age(try_cast(_stated AS DOUBLE)), NULL, _stated) AS _text,
             try_cast(_text AS DOUBLE) AS _number
         FROM (SELECT DISTINCT _texts FROM _rows) AS _kinds, query_table(_fields_table)
     ),

@@ -51,12 +51,7 @@ CREATE OR REPLACE MACRO _gistools.change_amounts(
     _plot_table, _component_table, _midpoint_table, _begin_table
 ) AS TABLE
     WITH _asked AS MATERIALIZED (
-        SELECT
-            _evalid,
-            _terms.*
-        FROM query_table(_terms_table) AS _terms
-        INNER JOIN query_table(_served_table) USING (_attribute)
-        WHERE _source IN ('growth', 'mortality', 'removals')
+        SELECT * FROM _gistools.fia_asked(_terms_table, _served_table, ['growth', 'mortality', 'removals'])
     ),
 
     _intervals AS (

@@ -7,12 +7,13 @@
 | 5    | private | 0   | unproductive | 10                       |                                     |
 """
 
-import json
 import math
+import re
 import sqlite3
 from contextlib import closing
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 from pytest import approx
 from shapely import box
@@ -23,6 +24,8 @@ HA, LB, TON, FT3 = 0.40468564224, 0.45359237e-3, 0.90718474, 0.3048**3
 
 
 def with_pools(tables):
+    for row in tables["PLOT"]:
+        row["INVYR"] = "2020"
     for row in tables["COND"]:
         row.update(OWNGRPCD="40", RESERVCD="0", SITECLCD="5", STDAGE="30", CARBON_SOIL_ORG="10", HABTYPCD1="K'1")
         row.update(CARBON_LITTER="2", CARBON_DOWN_DEAD="1", CARBON_UNDERSTORY_AG="0.5", CARBON_UNDERSTORY_BG="0.1")
@@ -125,7 +128,8 @@ def test_counties_and_zones(plain):
 
 @pytest.fixture(scope="module")
 def grouped(folder):
-    return gistools.estimate_inventory(folder, by="owner,species", where=["DIA >= 5", "stdage < 999"])
+    # The age 999 of plot 4 is a code for "not recorded".
+    return gistools.estimate_inventory(folder, by="owner,species", where=["DIA >= 5", "stdage >= 0"])
 
 
 def test_a_group_of_trees_is_per_hectare_of_its_stands(grouped):
@@ -150,7 +154,10 @@ def test_each_style_draws_one_group(grouped, tmp_path):
 
 
 def test_classes_and_any_column(folder):
-    found = rows(gistools.estimate_inventory(folder, attributes="forest_area", by="stand_age,HABTYPCD1,FORTYPCD"))
+    groups = "stand_age,HABTYPCD1,FORTYPCD"
+    result = gistools.estimate_inventory(folder, attributes="forest_area", by=groups, where="INVYR = 2020")
+    found = rows(result)
+    assert warned(result, "INVYR only divides the plots") and result.summary["forest_area_ha"] == approx(850 * HA)
     assert list(zip(found.stand_age, found.habtypcd1, found.fortypcd, found.fortypcd_name, strict=True)) == [
         ("0-20 years", "007", 103, "Eastern white pine"),
         ("0-20 years", "K'1", 999, "Nonstocked"),
@@ -162,8 +169,10 @@ def test_classes_and_any_column(folder):
 def test_soil_needs_no_trees_and_timberland_is_less(inventory, tmp_path, cli):
     tables = with_pools(inventory())
     del tables["TREE"]
-    flags = "--attributes", "c_soil", "--land", "timberland", "--where", "owner != private", "--json"
-    summary = json.loads(cli("estimate", tables.save(tmp_path), *flags).out)
+    flags = "--attributes", "c_soil", "--land", "timberland", "--where", "owner != private", "--by", "owner"
+    printed = cli("estimate", tables.save(tmp_path), *flags, "-o", tmp_path / "soil.csv", "--write", "summary").out
+    summary = pd.read_csv(tmp_path / "soil.csv").iloc[0]
+    assert re.search(r"All groups, c_soil +2,722 ", printed)
     assert (summary["c_soil_t"], summary["land"]) == (approx(200 * 15 * TON), "timberland")
     assert "c_soil need no table of trees" in cli("estimate", tmp_path).err
 
@@ -224,10 +233,23 @@ def test_sql_gives_the_commands_numbers(grouped, inventory, db, tmp_path):
     for row in tables["TREE"]:
         row.update(per="x", land="y", attributes="z")
     query = """FROM fia_estimate(['c_tree_ag', 'c_tree_bg'], per := 'owner, species',
-        areas := 'total,state,region,county', domain := ['DIA >= 5', 'stdage < 999'])"""
+        areas := 'total,state,region,county', domain := ['DIA >= 5', 'stdage >= 0'])"""
     found = tables.load(db, tmp_path).sql(query).df()
     for column in ("area_id", "owner", "species", "attribute", "total", "total_se_pct", "per_ha_se_pct", "n_plots"):
         assert list(found[column]) == approx(list(grouped.estimates[column]), nan_ok=True), column
+
+
+def test_zones_in_sql_and_the_code_of_a_genus(plain, inventory, db, tmp_path):
+    with_pools(inventory()).change("TREE", 0, SPCD="800").load(db, tmp_path)
+    db.execute(
+        """CREATE TABLE districts AS SELECT 'west' AS name, ST_MakeEnvelope(-71.78, 41.7, -71.6, 41.8) AS geom;
+        CREATE VIEW zoned AS SELECT PLOT.*, districts.name AS district
+        FROM PLOT LEFT JOIN districts ON ST_Contains(districts.geom, ST_Point(LON::DOUBLE, LAT::DOUBLE))"""
+    )
+    query = "FROM fia_estimate('c_tree_ag', per := 'district,species', plot_table := 'zoned') WHERE district = 'west'"
+    found, west = db.sql(query).df(), plain.zones.iloc[0]
+    assert [found.total.sum(), found.per_ha.sum()] == approx([west.c_tree_ag_t, west.c_tree_ag_t_ha])
+    assert list(found.species) == ["Pinus strobus", "Acer rubrum", "Quercus spp."]
 
 
 @pytest.mark.parametrize(

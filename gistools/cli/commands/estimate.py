@@ -30,8 +30,10 @@ def _describe(result: Result) -> Iterator[str]:
     has_years = len({row["end_year"] for row in rows}) > 1
     place = summary["states"] if summary["n_states"] < 4 else f"{summary['n_states']} states"
     yield f"{place}, evaluation {summary['evalids']}" + f", where {summary['filters']}" * bool(summary["filters"])
+    n_hidden = len(rows) - _MOST_ROWS
+    rows = rows[:_MOST_ROWS] + _all_groups(result) * bool(summary["groups"] and area_type == "total")
     table = [["", "Total", "Unit", "SE %", f"Per {units.area_word}", "Unit", "SE %", "Plots"]]
-    for row in rows[:_MOST_ROWS]:
+    for row in rows:
         attribute = all_attributes()[row["attribute"]]
         names = [row["area"] if area_type == "state" else None, row["end_year"] if has_years else None]
         names += [row.get("group_name"), attribute.name, row["land"] if row["land"] != "forest" else None]
@@ -44,12 +46,23 @@ def _describe(result: Result) -> Iterator[str]:
                 _shown(units.value(row["per_ha"], ratio_unit), ",.3f"),
                 "" if row["per_ha"] is None else _plain(units.label(ratio_unit)),
                 _shown(row["per_ha_se_pct"], ".2f"),
-                f"{'few: ' * row['has_few_plots']}{row['n_plots']:,}",
+                "" if row["n_plots"] is None else f"{'few: ' * row['has_few_plots']}{row['n_plots']:,}",
             ]
         )
     yield from aligned(table)
-    if len(rows) > _MOST_ROWS:
-        yield f"Not shown: {len(rows) - _MOST_ROWS:,} more rows. -o writes them all."
+    if n_hidden > 0:
+        yield f"Not shown: {n_hidden:,} more rows. -o writes them all."
+
+
+def _all_groups(result: Result) -> list[dict[str, Any]]:
+    """The summary's totals, as rows of `estimates`."""
+    summary = result.summary
+    shared = {"group_name": "All groups", "end_year": summary["end_year"], "land": None, "n_plots": None}
+    return [
+        {"attribute": name, "per_ha": None, "per_ha_se_pct": None, **shared}
+        | {key: summary[column] for key, column in all_attributes()[name].columns.items()}
+        for name in summary["attributes"].split(",")
+    ]
 
 
 def _shown(value: float | None, form: str) -> str:

@@ -16,6 +16,7 @@ from gistools.inventory.tables import cause_of
 _POOLS = ["c_total", "c_live_ag", "c_live_bg", "c_dead_wood", "c_litter", "c_soil"]
 _TREE_POOLS = ["c_tree_ag", "c_tree_bg"]
 STANDING, CHANGING = {"live", "dead"}, {"growth", "mortality", "removals"}
+_TIMES_OF_VISIT = ("INVYR", "MEASYEAR", "CYCLE", "SUBCYCLE", "P2PANEL", "P3PANEL")
 _FATE_COLUMNS = ("COMPONENT", "SUBPTYP_GRM", "TPAGROW_UNADJ", "TPAMORT_UNADJ", "TPAREMV_UNADJ")
 
 
@@ -46,6 +47,12 @@ def read_question(workspace: Workspace, options: EstimateOptions, *, needs_place
         workspace.warn(
             f"The five pools cannot be divided among trees, so the run gives {listing(attributes)}. "
             "--attributes chooses others.",
+            AssumptionWarning,
+        )
+    if of_time := [field for field in fields if field in _TIMES_OF_VISIT]:
+        workspace.warn(
+            f"{listing(of_time)} only divides the plots of one evaluation, so each total is for a part of the forest, "
+            "and not for all of it at that time. For the forest in each year, give --evalid all.",
             AssumptionWarning,
         )
     try:
