@@ -28,17 +28,18 @@ nav:
       - tasks/lidar.md
       - In QGIS: qgis.md
       - In Python: python.md
-      - In SQL: sql.md
+      - In SQL: sql-cruise.md
   - How to:
-      - Adapt a stem map run: stem-maps.md
+      - Adjust a run: stem-maps.md
       - Read your files: input-files.md
       - Name columns and units: columns.md
       - Read FVS, NEON and others: layouts.md
       - Name species: species.md
       - Describe plots: plots.md
-      - Query a plot database: sql-cruise.md
+      - Use the SQL functions: sql.md
       - Make a report: report.md
       - Compare equations: compare.md
+      - Use your own equations: own-equations.md
       - Fit local equations: local-equations.md
       - Query the US inventory: estimate.md
       - Give temperatures: climate.md
@@ -61,6 +62,7 @@ nav:
       - inventory.md
       - nsvb.md
       - living-carbon.md
+      - report-statistics.md
       - validation.md
       - performance.md
   - contributing.md

@@ -109,6 +109,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_public_function_is_mentioned():
-    python = (ROOT / "docs" / "python.md").read_text("utf-8")
-    assert [name for name in gistools.__all__ if f"`{name}" not in python] == []
+    python = (ROOT / "docs" / "reference" / "python.md").read_text("utf-8")
+    assert [name for name in gistools.__all__ if f"## {name}\n" not in python] == []
     assert f"version: {gistools.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -30,7 +30,7 @@ def _gistools(
 ) -> None:
     """Forest carbon from tree measurements, and how much it depends on its assumptions.
 
-    Start with: gistools demo demo
+    Start with `gistools demo demo`. For your own file, run `gistools check FILE`, and then `gistools stems FILE`.
     """
 
 
@@ -50,7 +50,10 @@ def build_app(names: list[str], *, rich_help: bool = True) -> typer.Typer:
     app.callback()(_gistools)
     for name in names:
         module = import_module(f"{commands.__name__}.{name.replace('-', '_')}")
-        app.command(name, no_args_is_help=not getattr(module, "NEEDS_NO_ARGUMENTS", False))(module.command)
+        # Without a short help, the list of commands would cut each sentence off at the end of the line.
+        purpose = " ".join(module.command.__doc__.partition("\n\n")[0].split())
+        needs_arguments = not getattr(module, "NEEDS_NO_ARGUMENTS", False)
+        app.command(name, short_help=purpose, no_args_is_help=needs_arguments)(module.command)
     return app
 
 

@@ -11,16 +11,22 @@ import typer
 from gistools.api.public import option_groups
 from gistools.core.options import Function, flag, shown_default
 
+
+def switch(name: str, meaning: str) -> Any:
+    """A flag without a value. Typer's help would show `<bool>`, as if it took one."""
+    return typer.Option(name, metavar="", help=meaning)
+
+
 _OUTPUT_HELP = "A .gpkg, .duckdb or .xlsx, a folder for GeoParquet, or .csv or .parquet for one table."
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
 OptionalOutput = Annotated[Path | None, typer.Option("--output", "-o", metavar="OUT", help=_OUTPUT_HELP)]
 Stems = Annotated[str, typer.Argument(metavar="STEMS", help="A table or layer with a row for each stem.")]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output, with all that it holds.")]
-Append = Annotated[bool, typer.Option("--append", help="Add the layers to a .duckdb or .gpkg, and keep what it holds.")]
+Overwrite = Annotated[bool, switch("--overwrite", "Replace an existing output, with all that it holds.")]
+Append = Annotated[bool, switch("--append", "Add the layers to a .duckdb or .gpkg, and keep what it holds.")]
 Prefix = Annotated[str | None, typer.Option("--prefix", metavar="TEXT", help="Put this before each layer's name.")]
 Write = Annotated[str | None, typer.Option("--write", metavar="LAYERS", help="Write only these layers: a,b.")]
 Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write the report, as HTML.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
+Json = Annotated[bool, switch("--json", "Print the summary as one JSON object.")]
 
 
 def with_flags(function: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -35,7 +41,7 @@ def with_flags(function: Callable[..., Any]) -> Callable[[Function], Function]:
                 kind = bool if is_switch else list[str] | None if spec.metadata["repeat"] else str | None
                 info = typer.Option(
                     flag(spec.name),
-                    metavar=spec.metadata["metavar"] or None,
+                    metavar="" if is_switch else spec.metadata["metavar"] or None,
                     help=spec.metadata["help"] + shown_default(spec),
                     rich_help_panel=group.title,
                     show_default=False,

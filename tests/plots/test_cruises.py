@@ -49,7 +49,7 @@ def test_unequal_weights_serve_per_hectare_values_only(laid_out, columns, option
     assert plot.gymnosperm_share == pytest.approx(trees_ha[0] / sum(trees_ha))
     assert result.summary["c_species_t_ha"] == pytest.approx(0.048 * sum(trees_ha))
     assert "subplots" not in result.layers
-    assert said(result, "sample trees unequally")
+    assert said(result, "trees represent different areas")
 
 
 def test_nested_radii_exclude_stems_beyond_their_circle(laid_out):

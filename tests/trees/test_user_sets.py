@@ -40,7 +40,7 @@ def test_fitted_range_and_own_roots(write):
     text = "species,component,a,b,min_dbh_cm,max_dbh_cm\nAcer,woody,1,2,12,40\nAcer,root,0.25,2,12,40\n"
     local = write("my 'local' set.csv", text)
     stems = pd.DataFrame({"species": ["Acer", "Acer", "Tsuga"], "dbh_cm": [10, 20, 20]})
-    with pytest.warns(gistools.AssumptionWarning, match="1 trees.*outside the diameters"):
+    with pytest.warns(gistools.AssumptionWarning, match="1 trees.*thinner or thicker than"):
         trees = gistools.attach_carbon(stems, equations=[local, "ung2008"], roots=[local, "ipcc"])
     assert trees.outside_range.tolist() == [True, False, False]
     assert trees.root_kg.tolist() == approx([25, 100, 0.239 * (trees.woody_kg[2] + trees.foliage_kg[2])])

@@ -25,9 +25,9 @@ def test_scbi(real_data, cli, tmp_path):
     tests, models = (table(name).query("level == 'half'").set_index("scale") for name in ("paired_tests", "models"))
     assert (tests.t["tree"], tests.t["subplot"]) == approx((-912.133, -89.783), abs=5e-4)
     assert (models.r2["tree"], models.r2["subplot"]) == approx((0.87434, 0.82545), abs=5e-6)
-    assert tests.morans_i["subplot"] == approx(0.45, abs=0.03)
-    assert tests.n_effective["subplot"] < 640 / 2
-    for claim in ("Only 32% of the biomass", "Of the difference, 71% only", "45,355 live stems"):
+    assert tests.morans_i["subplot"] == approx(0.47, abs=0.005)
+    assert tests.n_effective["subplot"] == approx(17, abs=0.5)
+    for claim in ("Only 32% of the biomass", "Of the difference, 71% comes from", "45,355 live stems"):
         assert claim in page.read_text(encoding="utf-8")
     assert len(table("model_terms").groupby(["scale", "level"])) == 12
     assert "-5.13 Pg" in page.read_text(encoding="utf-8")

@@ -12,7 +12,7 @@ NEEDS_NO_ARGUMENTS = True
 def command(**options: Any) -> Job:
     """List the equation sets, with their region, inputs, range and score on felled trees.
 
-    With --location, show those that --equations auto takes there.
+    With --location, show those that --equations auto chooses there.
     """
 
     return Job(lambda: list_equations(**options), _describe, inputs=[], layer_in_json="equation_sets")

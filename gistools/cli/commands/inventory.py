@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from gistools import Result, inventory_carbon, list_evaluations
-from gistools.cli.common import OptionalOutput, aligned
+from gistools.cli.common import OptionalOutput, aligned, switch
 from gistools.cli.jobs import Job, job_command
 from gistools.core.units import Units
 
@@ -24,7 +24,7 @@ _STOCK_COLUMNS = {
 @job_command(inventory_carbon, output=OptionalOutput)
 def command(
     fiadb: Annotated[list[str], typer.Argument(metavar="FIADB...", help=_FIADB_HELP)],
-    is_listing: Annotated[bool, typer.Option("--list", help="Only show the evaluations.")] = False,
+    is_listing: Annotated[bool, switch("--list", "Only show the evaluations.")] = False,
     **options: Any,
 ) -> Job:
     """Climate-adjusted root carbon from the US inventory, by plot, county, state and region."""

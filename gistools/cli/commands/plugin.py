@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from gistools import install_plugin, zip_plugin
-from gistools.cli.common import Json, Overwrite
+from gistools.cli.common import Json, Overwrite, switch
 from gistools.core.errors import OptionError
 
 _INSTALL_HELP = "Put the plugin in a QGIS profile, with this gistools as its engine."
@@ -15,7 +15,7 @@ _WHEEL_HELP = "The engine for --zip. Default: this gistools, repacked."
 
 
 def command(
-    install: Annotated[bool, typer.Option("--install", help=_INSTALL_HELP)] = False,
+    install: Annotated[bool, switch("--install", _INSTALL_HELP)] = False,
     profile: Annotated[str | None, typer.Option("--profile", metavar="NAME|DIR", help=_PROFILE_HELP)] = None,
     zip_path: Annotated[Path | None, typer.Option("--zip", metavar="FILE.zip", help=_ZIP_HELP)] = None,
     wheel: Annotated[Path | None, typer.Option("--wheel", metavar="FILE.whl", help=_WHEEL_HELP)] = None,

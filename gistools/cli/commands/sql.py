@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from gistools import Result, run_sql
-from gistools.cli.common import Append, OptionalOutput, Overwrite, Prefix, with_flags
+from gistools.cli.common import Append, OptionalOutput, Overwrite, Prefix, switch, with_flags
 from gistools.cli.messages import progress
 from gistools.core.errors import OptionError
 
@@ -23,7 +23,7 @@ def command(
     overwrite: Overwrite = False,
     append: Append = False,
     prefix: Prefix = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object; without -o it has the rows.")] = False,
+    as_json: Annotated[bool, switch("--json", "Print one JSON object; without -o it has the rows.")] = False,
     **options: Any,
 ) -> None:
     """Run a query with the SQL functions, over a database or files.
