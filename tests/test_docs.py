@@ -38,7 +38,7 @@ def test_examples_run(page, cli, db, undrawn, tmp_path, monkeypatch):
             rows = db.execute(code).fetchall()
             assert rows
             assert None not in rows[0]
-        elif code.startswith("gistools "):
+        elif language == "sh" and code.startswith("gistools "):
             for line in code.replace("\\\n", " ").splitlines():
                 outcome = cli(*shlex.split(line, comments=True)[1:])
                 assert outcome.code == 0, outcome.err
