@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 import shutil
+from pathlib import Path
 from typing import Any, Callable
 
 from qgis import utils
@@ -12,6 +14,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputNumber,
     QgsProcessingOutputVectorLayer,
+    QgsProcessingUtils,
 )
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QIcon
@@ -24,7 +27,7 @@ from .form import laid_out
 from .help_page import help_url
 from .inputs import input_layer
 from .loading import Stored, load_on_completion, read_contents, uri_of
-from .outputs import GeoPackage, layers_on
+from .outputs import GeoPackage, Html, layers_on
 from .parameters import Choice
 from .pickers import watch_soon
 from .process import Cancelled, check_cancelled, run
@@ -87,6 +90,10 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addOutput(QgsProcessingOutputVectorLayer(name.upper(), f"Layer {name}"))
         for key, label in self.tool.numbers.items():
             self.addOutput(QgsProcessingOutputNumber(key.upper(), label))
+
+    def hasHtmlOutputs(self) -> bool:
+        """The dialog would end every log by saying that there is a report, also where none was asked for."""
+        return any(isinstance(parameter, Html) and parameter.required for parameter in self.tool.parameters)
 
     def validateInputCrs(self, parameters: dict[str, Any], context: Any) -> bool:
         """The engine reprojects."""
@@ -211,7 +218,11 @@ class Algorithm(QgsProcessingAlgorithm):
         finished = run([*engine.command, *arguments], feedback, engine.environment | scratch, tell)
         if finished.code:
             raise QgsProcessingException(reworded(_failure(finished.code, finished.err, feedback)))
-        self._printed = [reworded(line) for line in finished.out]
+        temporary = f"Wrote {Path(QgsProcessingUtils.tempFolder())}"
+        self._printed = [line for line in map(reworded, finished.out) if not line.startswith(temporary)]
+        if utils.iface is not None:
+            # The dialog's log is HTML, which would close up the columns of a table.
+            self._printed = [re.sub("  +", lambda gap: "\xa0" * len(gap[0]), line) for line in self._printed]
 
     def _collect(self) -> dict[str, Any]:
         outputs = self._call.outputs

@@ -23,7 +23,7 @@ from qgis.gui import QgsMessageViewer
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
-from .desktop import notify
+from .desktop import IS_RESULT, notify
 from .print_layout import add_layout
 
 # For each command, the first sentence whose keys are all in the summary. A cruise's own total is only its sample's.
@@ -46,6 +46,8 @@ _SENTENCES = {
     "estimate": ("{c_total_t} t C on {forest_ha} ha",),
     "inventory": ("Root carbon: {bgc_base_tg} Tg, or {bgc_adj_tg} Tg when adjusted",),
 }
+# With these sources of an area, the plots are a sample. With any other they are the stand itself.
+_CRUISE_DESIGNS = ("plot-area", "plot-radius", "baf", "expansion", "plot_area", "plots")
 # The message covers the top of the map.
 _MARGIN = 1.2
 
@@ -60,6 +62,8 @@ def rounded(number: float) -> str:
 
 def headline(command: str, summary: Mapping[str, Any], n_warnings: int) -> str:
     numbers = {key: rounded(value) for key, value in summary.items() if isinstance(value, (int, float))}
+    if summary.get("area_from") not in _CRUISE_DESIGNS or summary.get("n_plots") == 1:
+        numbers.pop("mean_c_species_t_ha", None)
     text = "Done"
     for sentence in reversed(_SENTENCES.get(command, ())):
         with suppress(KeyError):
@@ -87,6 +91,7 @@ class Answer:
         if self.report or self.path.suffix.lower() == ".gpkg":
             buttons["Open report"] = self._open_report
         if (layer := project.mapLayer(map_id or "")) is not None:
+            _give_project_its_crs(layer)
             _zoom_to(layer)
             buttons["Print layout"] = lambda: self._open_layout(map_id)
         notify(self.text, buttons, is_warning=bool(self.warnings))
@@ -123,6 +128,14 @@ class Answer:
         _running.add((context, feedback))
         task.executed.connect(finish)
         QgsApplication.taskManager().addTask(task)
+
+
+def _give_project_its_crs(layer: Any) -> None:
+    """A project that began with a table stays in degrees, which stretch the map. A user's own map is left alone."""
+    project = QgsProject.instance()
+    maps = [one for one in project.mapLayers().values() if one.isSpatial() and not one.customProperty(IS_RESULT)]
+    if layer.crs().isValid() and not maps and (project.crs().isGeographic() or not project.crs().isValid()):
+        project.setCrs(layer.crs())
 
 
 def _zoom_to(layer: Any) -> None:

@@ -38,7 +38,8 @@ def page_url(name: str, title: str, body_html: str) -> str:
 
 
 def _row(parameter: Parameter, label: str) -> str:
-    choices = parameter.choices if isinstance(parameter, Choice) else []
-    listed = "; ".join(SET_LABELS.get(name, name) for name in choices) if set(choices) <= set(SET_LABELS) else ""
-    meaning = f"{parameter.help} Choices: {listed or ', '.join(choices)}." if choices else parameter.help
+    meaning = parameter.help
+    if isinstance(parameter, Choice):
+        choices = [SET_LABELS[name] for name in parameter.choices] if parameter.is_of_sets else parameter.choices
+        meaning += f" Choices: {'; '.join(choices)}."
     return f"<tr><td>{escape(label)}<td>{escape(meaning)}<td><code>{parameter.id}</code>"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from os.path import isdir, isfile  # unlike Path's, they do not raise for a long URI
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsMapLayer,
@@ -80,10 +80,24 @@ class _Source(QgsProcessingParameterFeatureSource):
         return twin
 
 
-class Layer(Parameter):
-    """With `table`, the flag's value is TABLE=FILE."""
+class _LayerChoice(Parameter):
+    """`opens_with` gives the layer that the dialog shows first, or None to leave that to QGIS."""
 
     takes_any_text = True
+
+    def __init__(self, *texts: str, opens_with: Callable[[], Any] = lambda: None, **more: Any) -> None:
+        super().__init__(*texts, **more)
+        self.opens_with = opens_with
+
+    def definition(self, label: str) -> QgsProcessingParameterDefinition:
+        definition = super().definition(label)
+        if (layer := self.opens_with()) is not None:
+            definition.setGuiDefaultValueOverride(layer.id())
+        return definition
+
+
+class Layer(_LayerChoice):
+    """With `table`, the flag's value is TABLE=FILE."""
 
     def __init__(self, *texts: str, kind: Any = ANY, table: str | None = None, **more: Any) -> None:
         super().__init__(*texts, **more)
@@ -158,10 +172,8 @@ class Tables(Layer):
             call.repeat(self.flag, f"{name}={self.path_of(call, item)}")
 
 
-class ResultFile(Parameter):
+class ResultFile(_LayerChoice):
     """The whole file that a layer is a part of."""
-
-    takes_any_text = True
 
     def define(self) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterVectorLayer(self.id, self.label, [ANY])

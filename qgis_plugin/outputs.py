@@ -99,8 +99,22 @@ def _is_same(one: Path | None, other: Path) -> bool:
         return False
 
 
+def unwrapped(call: Call, value: Any) -> tuple[str, Any, str]:
+    """A layer output's text, project and title. QGIS would otherwise load the file itself, even after a failure."""
+    if not isinstance(value, QgsProcessingOutputLayerDefinition):
+        return str(value), None, ""
+    return str(value.sink.value(call.context.expressionContext())[0]), value.destinationProject, value.destinationName
+
+
 class Output(Parameter):
     """They come last in a list, when the inputs are known."""
+
+    def file_for(self, text: str, temporary_name: str) -> tuple[Path, str]:
+        """The path, and what the layers panel should call it. A path with no ending gets that of `temporary_name`."""
+        if text == QgsProcessing.TEMPORARY_OUTPUT or text.startswith("memory:"):
+            text = QgsProcessingUtils.generateTempFilename(temporary_name)
+        path = Path(text if Path(text).suffix else text + Path(temporary_name).suffix).expanduser().absolute()
+        return path, self.label if path.is_relative_to(QgsProcessingUtils.tempFolder()) else path.stem
 
     def send_to(self, call: Call, destination: Destination) -> None:
         path = destination.path
@@ -123,19 +137,11 @@ class GeoPackage(Output):
         return QgsProcessingParameterVectorDestination(self.id, self.label, QgsProcessing.SourceType.TypeVector)
 
     def add_to(self, call: Call, value: Any) -> None:
-        project, title = None, ""
-        # Unwrapped, so that QGIS does not load the file's first layer by itself, even after a failure.
-        if isinstance(value, QgsProcessingOutputLayerDefinition):
-            project, title = value.destinationProject, value.destinationName
-            value, _ = value.sink.value(call.context.expressionContext())
-        text = str(value)
-        if text == QgsProcessing.TEMPORARY_OUTPUT or text.startswith("memory:"):
-            text = QgsProcessingUtils.generateTempFilename(f"{call.algorithm.name()}.gpkg")
-        elif text.startswith(("ogr:", "postgis:")) or "|layername=" in text:
+        text, project, title = unwrapped(call, value)
+        if text.startswith(("ogr:", "postgis:")) or "|layername=" in text:
             raise self.refusal("is a file of its own, and cannot be a table in a database. Give a .gpkg file.")
-        path = Path(text if Path(text).suffix else f"{text}.gpkg").expanduser().absolute()
-        is_temporary = path.is_relative_to(QgsProcessingUtils.tempFolder())
-        self.send_to(call, Destination(path, project, title or (self.label if is_temporary else path.stem)))
+        path, name = self.file_for(text, f"{call.algorithm.name()}.gpkg")
+        self.send_to(call, Destination(path, project, title or name))
 
 
 class Html(Output):

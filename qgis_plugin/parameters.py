@@ -23,6 +23,7 @@ from qgis.core import (
 )
 
 from .call import Call, is_unset
+from .sets import SET_LABELS
 
 ARGUMENT = ""  # in place of a flag
 
@@ -63,6 +64,14 @@ def advanced(*parameters: Parameter) -> list[Parameter]:
     copies = [copy(parameter) for parameter in parameters]
     for parameter in copies:
         parameter.is_advanced = True
+    return copies
+
+
+def with_main(ids: str, parameters: Iterable[Parameter]) -> list[Parameter]:
+    """With these on the main form too."""
+    copies = [copy(parameter) for parameter in parameters]
+    for parameter in copies:
+        parameter.is_advanced &= parameter.id not in ids.split()
     return copies
 
 
@@ -165,10 +174,13 @@ class Choice(Parameter):
     ) -> None:
         super().__init__(id, label, *help, **more)
         self.choices, self.default, self.several = choices.split(), default, several
+        self.is_of_sets = set(self.choices) <= set(SET_LABELS)
 
     def define(self) -> QgsProcessingParameterDefinition:
+        # Ticked choices go by position, so they can show any text. pickers.py labels the others.
+        shown = [SET_LABELS[name] for name in self.choices] if self.several and self.is_of_sets else self.choices
         definition = QgsProcessingParameterEnum(
-            self.id, self.label, self.choices, self.several, optional=True, usesStaticStrings=not self.several
+            self.id, self.label, shown, self.several, optional=True, usesStaticStrings=not self.several
         )
         if self.default:
             definition.setGuiDefaultValueOverride(self.default)
@@ -176,7 +188,11 @@ class Choice(Parameter):
 
     def chosen(self, value: Any) -> list[str]:
         by_position = {str(position): name for position, name in enumerate(self.choices)}
-        return [by_position.get(str(item), str(item)) for item in as_list(value)]
+        items = [str(item) for item in as_list(value)]
+        if self.several:
+            # qgis_process hands over 5,11 as one text.
+            items = [part.strip() for item in items for part in item.split(",")]
+        return [by_position.get(item, item) for item in items]
 
     def add_to(self, call: Call, value: Any) -> None:
         call.add(self, ",".join(self.chosen(value)))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from os.path import isfile  # unlike Path's, it does not raise for a long URI
 from typing import Any
 
+from qgis import gui
 from qgis.core import (
     QgsApplication,
     QgsField,
@@ -15,7 +16,6 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsTask,
 )
-from qgis.gui import QgsFieldComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication, QComboBox
@@ -39,14 +39,21 @@ def watch_soon() -> None:
         QTimer.singleShot(0, _watch_dialogs)
 
 
+def _dialogs() -> list[Any]:
+    windows = QApplication.topLevelWidgets()
+    # From QGIS 4.2 an algorithm's form is a widget inside a window or a dock.
+    inner = getattr(gui, "QgsProcessingAlgorithmWidgetBase", None)
+    return [*windows, *(form for window in windows if inner for form in window.findChildren(inner))]
+
+
 def _watch_dialogs() -> None:
-    for window in QApplication.topLevelWidgets():
+    for window in _dialogs():
         # The dialog is no stable part of QGIS. Where it is built otherwise, it stays as QGIS made it.
         with suppress(AttributeError, KeyError, TypeError):
             if window.isVisible() and not window.property(_WATCHED):
                 parameters, wrappers = window.algorithm().tool.parameters, window.mainWidget().wrappers
                 for one in parameters:
-                    if isinstance(one, Choice) and not one.several and set(one.choices) <= set(SET_LABELS):
+                    if isinstance(one, Choice) and not one.several and one.is_of_sets:
                         _name_regions(wrappers[one.id].wrappedWidget())
                 roles = [one for one in parameters if isinstance(one, Role)]
                 for of in {role.of for role in roles}:
@@ -97,7 +104,7 @@ def _watch(source: Any, boxes: list[Any]) -> None:
 
 def _as_picker(box: Any) -> Any:
     """QGIS hands it to Python as a plain combo box."""
-    return sip.cast(box, QgsFieldComboBox)
+    return sip.cast(box, gui.QgsFieldComboBox)
 
 
 class _Lister(QgsTask):

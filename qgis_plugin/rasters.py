@@ -11,7 +11,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
-    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterRasterDestination,
@@ -20,7 +19,7 @@ from qgis.core import (
 
 from .call import Call
 from .inputs import Raster
-from .outputs import Destination, Output
+from .outputs import Destination, Output, unwrapped
 from .parameters import as_list
 
 # QGIS does not keep the Python side of a post-processor alive.
@@ -87,13 +86,6 @@ class GeoTiff(Output):
         return QgsProcessingParameterRasterDestination(self.id, self.label, optional=True, createByDefault=True)
 
     def add_to(self, call: Call, value: Any) -> None:
-        project, title = None, ""
-        # Unwrapped, so that QGIS does not try to load the file after a failure.
-        if isinstance(value, QgsProcessingOutputLayerDefinition):
-            project, title = value.destinationProject, value.destinationName
-            value, _ = value.sink.value(call.context.expressionContext())
-        text = str(value)
-        if text == QgsProcessing.TEMPORARY_OUTPUT:
-            text, title = QgsProcessingUtils.generateTempFilename("map.tif"), title or self.label
-        path = Path(text if Path(text).suffix else f"{text}.tif").expanduser().absolute()
-        self.send_to(call, _StyledDestination(path, project, title or path.stem, context=call.context))
+        text, project, title = unwrapped(call, value)
+        path, name = self.file_for(text, "map.tif")
+        self.send_to(call, _StyledDestination(path, project, title or name, context=call.context))

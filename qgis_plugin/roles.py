@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qgis import utils
-from qgis.core import QgsProcessingParameterDefinition, QgsProcessingParameterField, QgsProject, QgsVectorLayer
+from qgis.core import QgsProcessingParameterDefinition, QgsProcessingParameterField
 
 from .call import Call
-from .desktop import IS_RESULT, has_window
+from .likely_layers import likely_stems
 from .parameters import Choice, Parameter
 
 _FOUND_BY_NAME = "If this is empty, the field is found by its name."
@@ -48,18 +47,14 @@ class UnusedRoles(Choice):
         self.is_advanced = True
 
     def add_to(self, call: Call, value: Any) -> None:
-        for role in ",".join(self.chosen(value)).split(","):
-            call.repeat(self.flag, f"{role.strip()}=none")
+        for role in self.chosen(value):
+            call.repeat(self.flag, f"{role}=none")
 
 
 def _likely_field(usual: Sequence[str]) -> str | None:
-    """Of the active layer, or else of another in the project. Where several fit, the engine decides, or asks."""
-    if not has_window():
-        return None
-    others = [layer for layer in QgsProject.instance().mapLayers().values() if not layer.customProperty(IS_RESULT)]
-    for layer in [utils.iface.activeLayer(), *others]:
-        names = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
-        if fitting := [name for name in names if name.lower() in usual]:
-            rivals = [name for name in names if name.lower().startswith(fitting[0].lower()[:3])]
-            return fitting[0] if len(fitting) == len(rivals) == 1 else None
-    return None
+    """Where several fit, the engine decides, or asks."""
+    layer = likely_stems()
+    names = [] if layer is None else layer.fields().names()
+    fitting = [name for name in names if name.lower() in usual]
+    rivals = [name for name in names if fitting and name.lower().startswith(fitting[0].lower()[:3])]
+    return fitting[0] if len(fitting) == len(rivals) == 1 else None

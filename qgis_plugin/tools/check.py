@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from ..parameters import with_main
 from ..tool import Tool
-from .common import CARBON, CARBON_UNITS, MACHINE, PLOT, STEMS, stem_table
+from .common import CARBON, FORM_OF_A_MAP, MACHINE, PLOT, STEMS, UNITS_OF_A_MAP, stem_table
 
 CHECK = Tool(
     "check",
@@ -16,7 +17,8 @@ CHECK = Tool(
         "Each possible problem is listed with the parameters that fix it, the most likely first. Run this on a new "
         "layer before Stem map carbon, with the same parameters.",
     ],
-    [STEMS, *stem_table(), *CARBON, *PLOT, *MACHINE],
-    CARBON_UNITS,
+    [STEMS, *with_main(UNITS_OF_A_MAP, stem_table()), *CARBON, *PLOT, *MACHINE],
+    "Diameters are in cm, and heights and coordinates in m, unless a field's name or a unit parameter says otherwise.",
     ["None: it calculates no carbon"],
+    form=FORM_OF_A_MAP,
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..inputs import POLYGONS, Layer, Raster
+from ..likely_layers import likely_stems
 from ..outputs import Html
 from ..parameters import ARGUMENT, Choice, Crs, Extent, Lines, Number, Parameter, Point, Switch, Text, advanced
 from ..roles import Role, UnusedRoles
@@ -25,7 +26,14 @@ CARBON_UNITS = (
 )
 _UNIT_HELP = "If this is not set: what the field's name states, else {}."
 
-STEMS = Layer("INPUT", "Stems", "A layer or table with a row for each stem.", flag=ARGUMENT, required=True)
+STEMS = Layer(
+    "INPUT",
+    "Stems",
+    "A layer or table with a row for each stem.",
+    flag=ARGUMENT,
+    required=True,
+    opens_with=likely_stems,
+)
 REPORT = Html("REPORT", "Report", "One page with the statistics, figures and maps.")
 DBH_UNIT = Choice("DBH_UNIT", "Diameter unit", "cm mm in m", _UNIT_HELP.format("cm"))
 HEIGHT_UNIT = Choice("HEIGHT_UNIT", "Height unit", "m ft", _UNIT_HELP.format("m"))
@@ -74,6 +82,9 @@ EQUATIONS_FILE = Layer(
 ROOTS = Choice("ROOTS", "Root method", ROOT_METHODS, "With none chosen: jenkins2003, or the place's with auto.")
 BOUNDARY = Layer("BOUNDARY", "Plot boundary", "Polygons in any CRS; by plot, if they have a plot field.", kind=POLYGONS)
 SUBPLOT_SIZE = Number("SUBPLOT_SIZE", "Subplot size (m)", "The side of a square subplot.", default=20)
+# A stem map's first run must know its units.
+UNITS_OF_A_MAP = "HEIGHT_UNIT XY_UNIT"
+FORM_OF_A_MAP = "INPUT SPECIES DBH DBH_UNIT HEIGHT_UNIT STATUS SPECIES_TABLE CRS XY_UNIT BOUNDARY SUBPLOT_SIZE"
 
 
 def with_unused_roles(*parameters: Parameter) -> list[Parameter]:
@@ -191,7 +202,7 @@ PLOT = [
             "Plot radius (m)",
             "Or nested radii: 13,20@20 means 13 m, but 20 m for stems of 20 cm and over.",
         ),
-        Number("BAF", "Basal area factor (m²/ha)", "For a prism cruise."),
+        Number("BAF", "Basal area factor (m²/ha)", "For a prism cruise. 10 ft²/acre is 2.296 m²/ha."),
         Layer(
             "PLOTS",
             "List of plots",

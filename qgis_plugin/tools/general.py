@@ -1,6 +1,7 @@
 """The algorithms for any result or table."""
 
 from ..inputs import File, Layer, Raster, ResultFile, Tables
+from ..likely_layers import latest_result
 from ..outputs import Folder, GeoPackage, Html
 from ..parameters import ARGUMENT, Crs, Number, Query, Text, advanced
 from ..tool import PRESENTATION, Tool
@@ -19,7 +20,14 @@ REPORT = Tool(
         "whole file is used. Open the page from Processing > Results Viewer. It works offline, and stands alone."
     ],
     [
-        ResultFile("INPUT", "Result", "Any layer that gistools made.", flag=ARGUMENT, required=True),
+        ResultFile(
+            "INPUT",
+            "Result",
+            "Any layer that gistools made.",
+            flag=ARGUMENT,
+            required=True,
+            opens_with=lambda: latest_result("summary"),
+        ),
         Number("AREA", "Area to extrapolate to (ha)", "A rough figure for a larger forest like this one."),
         *PRESENTATION,
         Html("OUTPUT", "Report", required=True),

@@ -1,8 +1,9 @@
 """The algorithms for stem maps and plots."""
 
 from ..inputs import POLYGONS, Layer
+from ..likely_layers import latest_result
 from ..outputs import GeoPackage
-from ..parameters import ARGUMENT, Choice, Lines, Number, Switch, Text, advanced
+from ..parameters import ARGUMENT, Choice, Lines, Number, Switch, Text, advanced, with_main
 from ..roles import Role
 from ..sets import EQUATION_SETS, ROOT_METHODS
 from ..tool import Tool
@@ -10,6 +11,7 @@ from .common import (
     CARBON,
     CARBON_SOURCES,
     CARBON_UNITS,
+    FORM_OF_A_MAP,
     FRACTION_SETS,
     LEVELS,
     MACHINE,
@@ -18,6 +20,7 @@ from .common import (
     SPECIES_CODES,
     SPECIES_TABLE,
     STEMS,
+    UNITS_OF_A_MAP,
     WRITE,
     XING,
     stem_table,
@@ -50,7 +53,7 @@ STEM_CARBON = Tool(
     ],
     [
         STEMS,
-        *stem_table(),
+        *with_main(UNITS_OF_A_MAP, stem_table()),
         *CARBON,
         *PLOT,
         *advanced(
@@ -71,6 +74,7 @@ STEM_CARBON = Tool(
     "summary run",
     shown="strata subplots plots trees",
     numbers=_TOTALS | {"c_species_t_ha": "Woody carbon (t/ha)", "co2e_t": "Woody carbon as CO2e (t)"},
+    form=FORM_OF_A_MAP,
 )
 
 ATTACH_CARBON = Tool(
@@ -102,7 +106,12 @@ AGGREGATE = Tool(
     ],
     [
         Layer(
-            "INPUT", "Trees with carbon", "From Add carbon to trees or Stem map carbon.", flag=ARGUMENT, required=True
+            "INPUT",
+            "Trees with carbon",
+            "The layer trees of an earlier run.",
+            flag=ARGUMENT,
+            required=True,
+            opens_with=lambda: latest_result("trees"),
         ),
         Layer("POLYGONS", "Polygons", kind=POLYGONS, flag=ARGUMENT, required=True),
         Layer("PLOTS", "Plots of a cruise", "A list of all plots with their centres, including treeless plots."),

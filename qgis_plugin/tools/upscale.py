@@ -1,6 +1,7 @@
 """The algorithm that maps a whole forest from its plots."""
 
 from ..inputs import POLYGONS, Layer, ResultFile
+from ..likely_layers import latest_result
 from ..outputs import GeoPackage
 from ..parameters import ARGUMENT, Choice, Crs, Number, Text, advanced
 from ..rasters import GeoTiff, Rasters
@@ -15,12 +16,20 @@ UPSCALE = Tool(
     "upscale",
     [
         "Fits the plots' carbon to rasters, such as a lidar canopy height model. It gives a map, and a total with its "
-        "standard error for the forest and for each stand. First run Stem map carbon on plots that have a place.",
+        "standard error for the forest and for each stand. First run Cruise carbon or Stem map carbon on plots that "
+        "have a place.",
         "The map's bands are the value, its standard error, and 1 where a raster is outside its range in the plots. "
         "The errors include sampling and model error, but not that of the biomass equations.",
     ],
     [
-        ResultFile("INPUT", "Plots with carbon", "Any layer that Stem map carbon made.", flag=ARGUMENT, required=True),
+        ResultFile(
+            "INPUT",
+            "Plots with carbon",
+            "Any layer of that run.",
+            flag=ARGUMENT,
+            required=True,
+            opens_with=lambda: latest_result("plots"),
+        ),
         Rasters("PREDICTOR", "Predictor rasters", "In any CRS and resolution. Every band is used.", required=True),
         Layer("BOUNDARY", "Forest boundary", "If this is empty, wherever the rasters have data.", kind=POLYGONS),
         Layer("ZONES", "Stands or other zones", "Each gets a total.", kind=POLYGONS),

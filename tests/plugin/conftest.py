@@ -15,6 +15,7 @@ import pytest
 
 import gistools
 from gistools.core.resources import shipped_folder
+from tests.plugin.warm_engine import WarmEngine
 
 _PATIENCE_S = 600
 
@@ -65,6 +66,7 @@ class Desktop:
         program = _program("qgis")
         (requests_in, requests), (answers, answers_out) = os.pipe(), os.pipe()
         self.home, self._log = home, home.folder / "qgis.log"
+        self.warm_engine = WarmEngine(home.folder)
         script = Path(__file__).with_name("inside_qgis.py")
         pipes = {"REQUESTS_FD": str(requests_in), "ANSWERS_FD": str(answers_out)}
         with self._log.open("w") as log:
@@ -83,8 +85,10 @@ class Desktop:
         source = textwrap.dedent(inspect.getsource(function))
         assert self._process.poll() is None, f"QGIS has ended:\n{self._log.read_text()[:3000]}"
         print(json.dumps([source, function.__name__, arguments], default=str), file=self._requests, flush=True)
-        is_ready = select.select([self._answers], [], [], _PATIENCE_S)[0]
-        line = self._answers.readline() if is_ready else ""
+        callers = [self.warm_engine.socket, self._answers]
+        while (ready := select.select(callers, [], [], _PATIENCE_S)[0]) and self._answers not in ready:
+            self.warm_engine.serve_one()
+        line = self._answers.readline() if ready else ""
         if not line:
             self._process.kill()
             pytest.fail(f"QGIS gave no answer:\n{self._log.read_text()[:3000]}")
@@ -98,7 +102,14 @@ class Desktop:
 
         return self(run, algorithm, parameters)
 
+    def choose_engine(self, path):
+        def choose(q, path):
+            q.core.QgsSettings().setValue("Processing/Configuration/GISTOOLS_ENGINE", path)
+
+        self(choose, path)
+
     def close(self):
+        self.warm_engine.socket.close()
         self._process.kill()
         self._process.wait()
         self._answers.close()
@@ -140,8 +151,16 @@ def qgis(shared_desktop):
         q.delete_closed_windows()
         q.project.clear()
 
+    shared_desktop.choose_engine(shared_desktop.warm_engine.program)
     yield shared_desktop
+    shared_desktop.choose_engine("")
     shared_desktop(clear)
+
+
+@pytest.fixture
+def real_engine(qgis):
+    """The one that installed the plugin, as a new process for each run."""
+    qgis.choose_engine("")
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import processing
 from qgis import core, utils
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QSize, QTimer
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QPushButton, QTextEdit
 
 project = core.QgsProject.instance()
 
@@ -113,6 +113,7 @@ def press_run(dialog):
     dialog.show()  # a hidden one deletes itself when its run ends
     dialog.runAlgorithm()
     wait_until(lambda: ended)
+    assert dialog.results(), dialog.findChild(QTextEdit, "txtLog").toPlainText()[-1000:]
     return dialog.results()
 
 

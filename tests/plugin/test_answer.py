@@ -29,7 +29,7 @@ def test_two_runs_from_the_menu_on_one_layer_give_both_totals(qgis, two_years):
         runs = []
         for field in ("DBH_13", "DBH_04"):
             dialog = q.choose("Stem map carbon")
-            q.set_fields(dialog, DBH=field, CRS="EPSG:26917")
+            q.set_fields(dialog, DBH=field, CRS="EPSG:26917", WRITE="trees,subplots,summary")
             total = q.press_run(dialog)["C_SPECIES_T"]
             log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
             dialog.close()
@@ -39,17 +39,38 @@ def test_two_runs_from_the_menu_on_one_layer_give_both_totals(qgis, two_years):
             extent = view.mapSettings().layerExtentToOutputExtent(cells, cells.extent())
             is_in_view = view.extent().contains(extent) and view.extent().area() < 10 * extent.area()
             runs.append([total, q.utils.iface.activeLayer().name(), is_in_view, q.message()[0], log])
-        return runs
+        q.utils.iface.setActiveLayer(cells)
+        inputs = []
+        for name in ("stemcarbon", "aggregate"):
+            dialog = q.processing.createAlgorithmDialog(f"gistools:{name}")
+            inputs.append(q.project.mapLayer(dialog.mainWidget().wrappers["INPUT"].parameterValue()))
+            dialog.close()
+        return runs, inputs[0].name(), [tree["dbh_cm"] for tree in inputs[1].getFeatures()]
 
-    for field, (total, active, is_in_view, message, log) in zip(
-        ("DBH_13", "DBH_04"), qgis(run_twice, two_years), strict=True
-    ):
+    runs, *next_inputs = qgis(run_twice, two_years)
+    assert next_inputs == ["z field sheet", [20, 30]]
+    for field, (total, active, is_in_view, message, log) in zip(("DBH_13", "DBH_04"), runs, strict=True):
         result = gistools.stem_carbon(two_years, column={"dbh": field}, crs=26917, equations="auto")
         summary = result.summary
         assert total == pytest.approx(summary["c_species_t"])
         assert (active, is_in_view) == ("z field sheet", True)
         assert message.startswith(f"Woody carbon: {total:.2g} t C, {summary['c_species_t_ha']:.2g} t/ha, ")
         assert log.rindex("Woody carbon ") > log.rindex("C_SPECIES_T")
+        assert "\nTrees      2 on " in log
+        assert "Wrote " not in log and "HTML output" not in log
+
+
+@pytest.mark.parametrize(
+    ("area_from", "answer"), [("boundary", "1,313 t C, 97 t/ha"), ("baf", "69 t C/ha, the mean of 3 plots")]
+)
+def test_only_a_sample_is_answered_with_its_mean(qgis, area_from, answer):
+    def tell(q, summary):
+        from gistools.answer import headline
+
+        return headline("stems", summary, 2)
+
+    summary = {"c_species_t": 1313.177, "c_species_t_ha": 97.2, "mean_c_species_t_ha": 69.4, "n_plots": 3}
+    assert qgis(tell, summary | {"area_from": area_from}) == f"Woody carbon: {answer}, 2 warnings"
 
 
 def test_a_plot_without_a_crs_is_drawn_and_its_buttons_work(qgis, two_years):
@@ -58,7 +79,7 @@ def test_a_plot_without_a_crs_is_drawn_and_its_buttons_work(qgis, two_years):
 
         q.project.setCrs(q.core.QgsCoordinateReferenceSystem("EPSG:4326"))
         q.utils.iface.messageBar().clearWidgets()
-        outcome = q.run("stemcarbon", INPUT=path, DBH="DBH_04", load=True)
+        outcome = q.run("stemcarbon", INPUT=path, DBH="DBH_04", WRITE="subplots,run", load=True)
         q.wait_until(lambda: True)
         [cells] = q.project.mapLayersByName("subplots")
         text, buttons = q.message()
@@ -95,7 +116,7 @@ def test_a_cruise_is_summed_to_its_stands(qgis, tmp_path):
     def run(q, trees, plots):
         q.utils.iface.setActiveLayer(q.add(trees))
         dialog = q.choose("Cruise carbon")
-        q.set_fields(dialog, BAF=2, PLOTS=plots)
+        q.set_fields(dialog, BAF=2, PLOTS=plots, WRITE="plots,summary,run")
         output = q.press_run(dialog)["OUTPUT"]
         dialog.close()
         return output, q.message()[0]
@@ -109,6 +130,28 @@ def test_a_cruise_is_summed_to_its_stands(qgis, tmp_path):
     total = 10 * (one + two) / 2 + 30 * three / 2
     assert (treeless, result.summary["stratified_c_species_t"]) == (0, pytest.approx(total))
     assert message.startswith(f"Woody carbon: {total:,.0f} t C in the stands, from 4 plots")
+
+
+def test_a_cruise_is_mapped_on_stands_that_are_polygons(qgis, tmp_path):
+    def run(q, trees, plots):
+        q.add(trees)
+        square = "POLYGON ((686000 5018000, 686200 5018000, 686200 5018200, 686000 5018200, 686000 5018000))"
+        stands = q.memory_layer({"name": "string"}, [["ridge", square]], "stands", "Polygon?crs=EPSG:26917")
+        q.utils.iface.setActiveLayer(stands)
+        dialog = q.choose("Cruise carbon")
+        q.set_fields(dialog, PLOT_AREA=400, PLOTS=plots, CRS="EPSG:26917", STANDS=stands, WRITE="plots,strata,summary")
+        results = q.press_run(dialog)
+        dialog.close()
+        [shown] = [node.layer() for node in q.project.layerTreeRoot().findGroups()[0].children() if node.isVisible()]
+        [stand] = shown.getFeatures()
+        return results, [shown.styleManager().currentStyle(), stand["stratum"], stand.geometry().area()]
+
+    trees, plots = tmp_path / "trees.csv", tmp_path / "plots.csv"
+    trees.write_text("plot,species,dbh_cm\n1,Acer rubrum,20\n")
+    plots.write_text("plot,easting,northing\n1,686050,5018050\n2,686150,5018150\n")
+    results, shown = qgis(run, trees, plots)
+    assert shown == ["Carbon stock", "ridge", 40_000]
+    assert results["STRATIFIED_C_SPECIES_T"] == pytest.approx(results["C_SPECIES_T"] / 0.08 * 4)
 
 
 def test_the_inventory_runs_on_its_defaults(qgis, samples):

@@ -11,7 +11,7 @@ from gistools.inventory.attributes import all_attributes
 from gistools.stemtable.role_names import STEM_ROLES
 
 NO_ALGORITHM = {"demo", "download", "init", "plugin"}
-# QGIS chooses the layer, asks before it replaces a file, and has no use for the rest.
+# QGIS chooses the layer, asks before it replaces a file, adds to one with Package layers, and has no use for the rest.
 NO_PARAMETER = {"--layer", "--overwrite", "--append", "--prefix", "--json", "--scheduler"}
 
 
@@ -74,8 +74,8 @@ def test_stem_carbon_needs_little_and_shows_little(tools):
     parameters = tools["stemcarbon"]["parameters"]
     assert [p["id"] for p in parameters if p["required"]] == ["INPUT", "OUTPUT"]
     assert [p["id"] for p in parameters if not p["is_advanced"]] == [
-        *("INPUT", "SPECIES", "DBH", "DBH_UNIT", "STATUS", "SPECIES_TABLE", "EQUATIONS", "LOCATION", "CRS"),
-        *("BOUNDARY", "SUBPLOT_SIZE", "OUTPUT", "REPORT"),
+        *("INPUT", "SPECIES", "DBH", "DBH_UNIT", "STATUS", "HEIGHT_UNIT", "XY_UNIT", "SPECIES_TABLE", "EQUATIONS"),
+        *("LOCATION", "CRS", "BOUNDARY", "SUBPLOT_SIZE", "OUTPUT", "REPORT"),
     ]
 
 

@@ -25,7 +25,7 @@ def small(tmp_path):
     return path
 
 
-def test_from_the_menu_to_the_map(qgis, rows_of):
+def test_from_the_menu_to_the_map(qgis, real_engine, rows_of):
     def use(q):
         plugin = q.plugins["gistools"]
         actions = {action.text(): action for action in plugin.actions}
@@ -46,6 +46,7 @@ def test_from_the_menu_to_the_map(qgis, rows_of):
             "style": manager.currentStyle(),
             "colours": q.colours_of(subplots),
             "alias": subplots.attributeAlias(subplots.fields().indexOf("basal_area_m2_ha")),
+            "widths": {column.name: column.width for column in subplots.attributeTableConfig().columns()},
             "size": layers["trees"].renderer().symbols(q.core.QgsRenderContext())[0].dataDefinedSize().asExpression(),
         }
         manager.setCurrentStyle("Species minus biome")
@@ -58,8 +59,10 @@ def test_from_the_menu_to_the_map(qgis, rows_of):
     assert set(seen["styles"]) == {*DIFFERENCES, "Carbon stock"}
     assert_both_signs(seen["colours"], rows_of(seen["output"], "subplots"), LEVEL_OF[seen["style"].split()[-1]])
     assert seen["alias"] == "Basal area (m²/ha)"
+    assert list(seen["widths"])[:2] == ["fid", "subplot_id"]
+    assert seen["widths"]["basal_area_m2_ha"] > seen["widths"]["area_m2"] == 100
     assert "dbh_cm" in seen["size"]
-    assert (seen["legend"][0], seen["legend"][1].partition(": ")[2]) == ("Species minus biome (t/ha)", "species higher")
+    assert (seen["legend"][0], seen["legend"][1].partition(": ")[2]) == ("Species minus biome (t/ha)", "higher")
 
 
 def test_the_commands_geopackage_is_styled_without_the_plugin(qgis, samples, rows_of, tmp_path):
@@ -79,6 +82,23 @@ def test_the_commands_geopackage_is_styled_without_the_plugin(qgis, samples, row
     assert not has_provider
     [level] = [level for words, level in LEVEL_OF.items() if words in heading]
     assert_both_signs(colours, rows_of(path, "subplots"), level)
+
+
+def test_an_edit_in_a_form_stores_no_rounded_number(qgis, small, rows_of, tmp_path):
+    def edit(q, path):
+        from qgis.gui import QgsAttributeForm
+
+        layer = q.add(f"{path}|layername=trees")
+        layer.startEditing()
+        form = QgsAttributeForm(layer, layer.getFeature(1))
+        form.changeAttribute("species", "checked")
+        return form.save() and layer.commitChanges()
+
+    path = tmp_path / "edited.gpkg"
+    gistools.stem_carbon(small).to_file(path, write="trees")
+    first, second = rows_of(path, "trees")
+    assert qgis(edit, path)
+    assert rows_of(path, "trees") == [first | {"species": "checked"}, second]
 
 
 def test_a_saved_model_chains_attach_into_aggregate(qgis, samples, assert_as_command, cli, tmp_path):
@@ -128,7 +148,7 @@ def test_a_batch_loads_a_group_for_each_row(qgis, small, tmp_path):
         panel = dialog.mainWidget()
         panel.addRow()
         for row, size in enumerate([10, 20]):
-            values = {"INPUT": stems, "SUBPLOT_SIZE": size}
+            values = {"INPUT": stems, "SUBPLOT_SIZE": size, "WRITE": "subplots,summary"}
             for wrapper in panel.wrappers[row]:
                 name = wrapper and wrapper.parameterDefinition().name()
                 if name in values:
@@ -180,26 +200,27 @@ def test_a_second_run_to_an_open_file_shows_the_new_numbers(qgis, small, tmp_pat
     assert any(warning.startswith("Without “Plot rectangle” or “Plot boundary”") for warning in first["warnings"])
 
 
-def test_reports_reach_the_results_viewer(qgis, small, cli, tmp_path):
+def test_reports_reach_the_results_viewer(qgis, cli, tmp_path):
     def run(q, stems, tables):
         from processing.core.ProcessingResults import resultsList
 
         n_of_other_tests = len(resultsList.getResults())
         dialog = q.processing.createAlgorithmDialog(
-            "gistools:stemcarbon", {"INPUT": stems, "REPORT": "TEMPORARY_OUTPUT"}
+            "gistools:stemcarbon", {"INPUT": stems, "PLOT_AREA": 400, "REPORT": "TEMPORARY_OUTPUT"}
         )
         output = q.press_run(dialog)["OUTPUT"]
         dialog.close()
-        [layer] = q.project.mapLayersByName("subplots")
-        dialog = q.processing.createAlgorithmDialog("gistools:report", {"INPUT": layer, "AREA": 1234, "TABLES": tables})
+        dialog = q.processing.createAlgorithmDialog("gistools:report", {"AREA": 1234, "TABLES": tables})
         q.press_run(dialog)
         dialog.close()
         return output, [result.filename for result in resultsList.getResults()[n_of_other_tests:]]
 
-    tables, expected = tmp_path / "tables", tmp_path / "expected"
+    stems, tables, expected = tmp_path / "stems.csv", tmp_path / "tables", tmp_path / "expected"
+    # With no coordinates there are no maps to draw, which would take most of the time.
+    stems.write_text("species,dbh\nred maple,20\nbalsam fir,30\n")
     tables.mkdir()
     (tables / "mine.txt").touch()
-    output, pages = qgis(run, small, tables)
+    output, pages = qgis(run, stems, tables)
     assert ["1,234 ha" in Path(page).read_text(encoding="utf-8") for page in pages] == [False, True]
     assert cli("report", output, "-o", tmp_path / "page.html", "--area", 1234, "--tables", expected).code == 0
     written, wanted = ({path.name: path.read_bytes() for path in folder.iterdir()} for folder in (tables, expected))
@@ -250,12 +271,14 @@ def test_choices_can_be_ticked(qgis, small):
         dialog.mainWidget().wrappers["AGAINST"].wrappedWidget().findChild(QToolButton).click()
         choices = dialog.findChild(QListView, "mSelectionList").model()
         for name in ("jenkins2003", "nsvb"):
-            choices.findItems(name)[0].setCheckState(Qt.CheckState.Checked)
+            choices.findItems(f"({name})", Qt.MatchFlag.MatchEndsWith)[0].setCheckState(Qt.CheckState.Checked)
         arguments = q.command_of("compare", **dialog.createProcessingParameters())
         dialog.close()
-        return arguments
+        return arguments, q.command_of("compare", INPUT=path, AGAINST="2, 6", UNUSED_ROLES="2,height")
 
-    assert "--against=jenkins2003,nsvb" in qgis(tick, small)
+    ticked, typed = qgis(tick, small)
+    assert "--against=jenkins2003,nsvb" in ticked
+    assert typed[:3] == ["--against=jenkins2003,nsvb", "--column=status=none", "--column=height=none"]
 
 
 def test_the_modellers_dialog_sets_nothing_but_the_engines_defaults(qgis):

@@ -13,10 +13,6 @@ ROOT = Path(__file__).parents[2]
 SET_UP = "Choose Plugins > gistools > Set up engine (in qgis_process, run gistools:setupengine)"
 
 
-def choose_engine(q, path):
-    q.core.QgsSettings().setValue("Processing/Configuration/GISTOOLS_ENGINE", path)
-
-
 def processes_naming(folder):
     found = []
     for file in Path("/proc").glob("[0-9]*/cmdline"):
@@ -36,14 +32,13 @@ def stand_in(qgis, tmp_path):
             f"if '--version' in sys.argv: print('gistools {version}'); sys.exit()\n{body}"
         )
         path.chmod(0o755)
-        qgis(choose_engine, path)
+        qgis.choose_engine(path)
         return path
 
-    yield make
-    qgis(choose_engine, "")
+    return make
 
 
-def test_cancel_leaves_no_process_and_the_earlier_file(qgis, samples, tmp_path):
+def test_cancel_leaves_no_process_and_the_earlier_file(qgis, real_engine, samples, tmp_path):
     def cancel(q, stems, output):
         log, context, ended = q.Log(cancel_at="Writing"), q.processing.tools.dataobjects.createContext(), []
         algorithm = q.core.QgsApplication.processingRegistry().algorithmById("gistools:stemcarbon")
@@ -103,7 +98,7 @@ def test_a_missing_mismatched_or_crashed_engine_is_explained(qgis, stand_in):
     )
     path.unlink()
     assert error().startswith(f"The engine {path} cannot be started (No such file or directory). {SET_UP}, or correct")
-    qgis(choose_engine, sys.prefix)
+    qgis.choose_engine(sys.prefix)
     assert error() == "a.csv does not exist. Check the path."
 
 

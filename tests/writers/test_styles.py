@@ -129,12 +129,12 @@ def test_qgis_opens_cells_styled_with_both_signs(seen):
     differences = {f"Species minus {level}" for level in ("IPCC", "biome", "division", "50%")}
     assert set(cells["styles"]) == set(seen["hectares"]["styles"]) == {*differences, "Carbon stock"}
     assert cells["styles"]["Species minus IPCC"][:7] == [
-        ["Above +3: species higher"],
-        ["Below -3: species lower"],
+        ["Above +3: higher"],
+        ["Below -3: lower"],
         ["0: no difference"],
         ["No data"],
-        ["0 to +1: species higher"],
-        ["0 to -1: species lower"],
+        ["0 to +1: higher"],
+        ["0 to -1: lower"],
         ["0: no difference"],
     ]
 

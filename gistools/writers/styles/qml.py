@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from gistools.writers.styles.legends import Class, Legend
-from gistools.writers.styles.table_view import decimals_of, shortened
+from gistools.writers.styles.table_view import decimals_of, shortened, width_px
 
 SYMBOL_OF = {"POINT": "marker", "LINESTRING": "line", "POLYGON": "fill"}
 
@@ -19,18 +19,27 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def document(aliases: Mapping[str, str], reals: Collection[str], renderer: Element | None = None, tip: str = "") -> str:
     """`reals` are the computed fields that have decimals."""
-    categories = "Fields|Forms" if renderer is None else "Symbology|Fields|Forms|MapTips"
+    categories = "Fields|Forms|AttributeTable" + ("" if renderer is None else "|Symbology|MapTips")
     root = Element("qgis", version="3.22.0", styleCategories=categories)
     if renderer is not None:
         root.append(renderer)
         SubElement(root, "mapTip").text = tip
-    widgets, listed = SubElement(root, "fieldConfiguration"), SubElement(root, "aliases")
+    widgets, listed, editable = (SubElement(root, tag) for tag in ("fieldConfiguration", "aliases", "editable"))
+    columns = SubElement(SubElement(root, "attributetableconfig"), "columns")
+    # QGIS puts a column that is not listed last, and the GeoPackage's key should stay first.
+    SubElement(columns, "column", type="field", name="gpkg_fid" if "fid" in aliases else "fid", width="-1")
     for index, (field, alias) in enumerate(aliases.items()):
-        if alias and not _NOT_IN_XML.search(field):
-            SubElement(listed, "alias", field=field, name=shortened(alias), index=str(index + 1))
-            if field in reals and (decimals := decimals_of(field)) is not None:
-                widget = SubElement(SubElement(widgets, "field", name=field), "editWidget", type="Range")
-                SubElement(widget, "config").append(_option({"Precision": decimals, "AllowNull": True}))
+        if _NOT_IN_XML.search(field):
+            continue
+        heading = shortened(alias)
+        SubElement(columns, "column", type="field", name=field, width=str(width_px(heading) if alias else -1))
+        if alias:
+            SubElement(listed, "alias", field=field, name=heading, index=str(index + 1))
+        if alias and field in reals and (decimals := decimals_of(field)) is not None:
+            widget = SubElement(SubElement(widgets, "field", name=field), "editWidget", type="Range")
+            SubElement(widget, "config").append(_option({"Precision": decimals, "AllowNull": True}))
+            # A form saves what it shows, so an edit of any other field would store the rounded number.
+            SubElement(editable, "field", name=field, editable="0")
     return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
 
 

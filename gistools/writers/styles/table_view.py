@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from gistools.writers.styles.aliases import alias_of
 
@@ -20,8 +21,8 @@ _SHORTER = {
     r"Outside the equation's fitted range": "Outside range",
     r"Tree density \(trees/(\w+)\)": r"Trees/\1",
     r"Corrected net change in carbon": "Corrected net C",
-    r"the \S+ fraction underestimates": "species higher",
-    r"the \S+ fraction overestimates": "species lower",
+    r"the \S+ fraction underestimates": "higher",
+    r"the \S+ fraction overestimates": "lower",
     r"(more|less) than the \w+": r"\1",
     r"standard error": "SE",
     r"standard deviation": "SD",
@@ -39,6 +40,7 @@ _DECIMALS = {
 _IN_TIPS = ("n_trees", "n_plots", "basal_area_m2_ha", "c_species_t_ha", "dbh_cm", "c_species_kg")
 
 
+@lru_cache(maxsize=1024)
 def shortened(alias: str) -> str:
     """A heading for a narrow column.
 
@@ -50,6 +52,12 @@ def shortened(alias: str) -> str:
     return alias
 
 
+def width_px(heading: str) -> int:
+    """QGIS makes every column 100 pixels wide, which cuts off both ends of a longer heading."""
+    return max(100, 8 * len(heading) + 10)
+
+
+@lru_cache(maxsize=1024)
 def decimals_of(name: str) -> int | None:
     return next((n for ending, n in _DECIMALS.items() if re.search(f"(?:{ending})$", name)), None)
 
