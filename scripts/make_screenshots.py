@@ -23,7 +23,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="qgis-") as name:
         folder = Path(name)
         gistools.zip_plugin(folder / "gistools.zip")
-        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x1100x24"]
+        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x1200x24"]
         qgis = ["qgis", "--nologo", "--noversioncheck", "--lang", "en", "--profiles-path", name]
         # With this environment first on the PATH, QGIS would take its Python for its own.
         environment = {**os.environ, "PATH": os.defpath, "QT_QPA_PLATFORM": "xcb", "SCREENSHOTS": name}

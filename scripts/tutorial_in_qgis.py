@@ -62,7 +62,7 @@ def run_on_the_sample() -> None:
     dialog.mainWidget().wrappers["BOUNDARY"].setParameterValue(
         project.mapLayersByName("lakeside_boundary")[0], core.QgsProcessingContext()
     )
-    dialog.resize(1000, 1020)
+    dialog.resize(1000, 1130)
     dialog.findChild(QSplitter, "splitter").setSizes([620, 380])
     save(dialog, "stem-map-dialog")
     output = core.QgsProcessingOutputLayerDefinition(str(FOLDER / "Simulated lakeside plot.gpkg"), project)
