@@ -12,6 +12,8 @@ from gistools import Result, write_report
 from gistools.cli.common import Append, Json, OptionalOutput, Output, Overwrite, Prefix, Report, Write, with_flags
 from gistools.cli.messages import progress
 from gistools.core.errors import OptionError
+from gistools.core.layer import wanting
+from gistools.core.options import words
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,8 @@ def _run(
     if report:
         check_report(report, overwrite=overwrite, inputs=job.inputs)
     with plain_errors():
-        result = job.run()
+        with wanting(words(write) if write and not report else None):
+            result = job.run()
         if output:
             result.to_file(output, overwrite=overwrite, write=write, append=append, prefix=prefix)
         if report:

@@ -14,8 +14,6 @@ from gistools.readers.draft import Draft, Prefer, Request
 from gistools.readers.file_types import read_file
 from gistools.readers.formats import parquet
 
-# More than one, so that a slow worker does not hold up the rest.
-_PIECES_A_THREAD = 2
 _MOST_ROWS = 10_000_000
 _MOST_BYTES = 200_000_000
 
@@ -73,7 +71,9 @@ def batch_tiles(paths: Sequence[Path], n_threads: int) -> list[list[tuple[str, S
 
 
 def _piece_size(sizes: Sequence[int], n_threads: int, most: int) -> int:
-    return max(1, min(most, math.ceil(sum(sizes) / (_PIECES_A_THREAD * n_threads))))
+    """As few pieces as give each thread an equal share, since the client alone adds up the cells of every piece."""
+    n_pieces = n_threads * max(1, math.ceil(sum(sizes) / n_threads / most))
+    return max(1, math.ceil(sum(sizes) / n_pieces))
 
 
 def _runs(sizes: Sequence[int], most: int) -> Iterator[slice]:

@@ -97,7 +97,8 @@ def _sum_up(census: Census, biomass: Biomass, extras: ExtraOptions, estimate: Es
     if workspace.runner:
         # Each takes a pass over the trees, and the workers may be gone by the time that it is asked for.
         for layer in tables + (cells if extras.uncertainty else []):
-            layer.source = layer.relation
+            if layer.may_be_wanted:
+                layer.source = layer.relation
     layers = [
         tree_layer(census, "trees", biomass.trees, biomass.columns),
         *cells,
