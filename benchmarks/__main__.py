@@ -8,11 +8,12 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Mapping
+from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 
 import gistools
-from benchmarks import estimate_cases, raster_case, real_cases, stem_cases
+from benchmarks import cluster_case, estimate_cases, raster_case, real_cases, stem_cases, wide_cases
 from benchmarks.cache import Inputs, UnavailableError, default_folder
 from benchmarks.race import BenchmarkError, Case, Figures, race
 from gistools.core.errors import GistoolsWarning
@@ -25,6 +26,11 @@ CASES = {
     "growth": stem_cases.growth,
     "upscale": raster_case.upscale,
     "scbi": real_cases.scbi,
+    "wide": wide_cases.from_csv,
+    "wide-parquet": wide_cases.from_parquet,
+    "wide-excel": wide_cases.from_excel,
+    "wide-frame": wide_cases.from_frame,
+    "cluster": cluster_case.cluster,
     "start": real_cases.start,
     "state": real_cases.state,
     "nation": real_cases.nation,
@@ -72,7 +78,7 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"\n## {name}", flush=True)
         try:
             case = CASES[name](inputs)
-            with tempfile.TemporaryDirectory(prefix="outputs-", dir=inputs.folder) as scratch:
+            with closing(case), tempfile.TemporaryDirectory(prefix="outputs-", dir=inputs.folder) as scratch:
                 print(_report(case, race(case, Path(scratch), options.repeats, options.slow_repeats)))
         except UnavailableError as reason:
             print(f"Skipped: {reason}.")

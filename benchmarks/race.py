@@ -47,6 +47,7 @@ class Case:
     contenders: Sequence[Contender]
     check: Callable[[Mapping[str, Path]], None]
     judge: Callable[[Mapping[str, Figures]], list[Verdict]]
+    close: Callable[[], object] = lambda: None  # stops what the case has started
 
 
 def product(*arguments: object) -> list[object]:

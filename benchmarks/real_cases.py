@@ -29,20 +29,28 @@ def start(_inputs: Inputs) -> Case:
 
 def scbi(inputs: Inputs) -> Case:
     census, species = real_data("scbi/scbi.stem2.rdata"), real_data("scbi/scbi.spptable.csv")
-    command = product(
-        *("stems", inputs.made("scbi.csv", real_inputs.write_census, census), "--species-table", species),
-        *("--dbh-unit", "mm", "--equations", "lambert2005", "--extent", "0,0,400,640"),
+    options = (
+        *("--species-table", species, "--dbh-unit", "mm", "--equations", "lambert2005", "--extent", "0,0,400,640"),
         *("--crs", "EPSG:26917", "--origin", "747386.56,4308505.53", "--azimuth", "-1.42", "-o", "out.gpkg"),
     )
+    contenders = [
+        Contender("gistools", product("stems", inputs.made("scbi.csv", real_inputs.write_census, census), *options)),
+        Contender("gistools from the R file", product("stems", census, *options)),
+    ]
 
     def check(folders: Mapping[str, Path]) -> None:
-        with closing(sqlite3.connect(folders["gistools"] / "out.gpkg")) as package:
-            found = package.execute("SELECT count(*), round(sum(c_species_kg)) FROM trees").fetchone()
-        # As in tests/validation/test_carbon.py.
-        same_numbers("The count or carbon of the trees", found, (45_355, 2_976_578))
+        for name, folder in folders.items():
+            with closing(sqlite3.connect(folder / "out.gpkg")) as package:
+                found = package.execute("SELECT count(*), round(sum(c_species_kg)) FROM trees").fetchone()
+            # As in tests/validation/test_carbon.py.
+            same_numbers(f"The count or carbon of the trees of {name}", found, (45_355, 2_976_578))
 
-    title = "SCBI, from CSV to GeoPackage"
-    return Case(title, [Contender("gistools", command)], check, lambda figures: [time_under(figures, 3)])
+    def judge(figures: Mapping[str, Figures]) -> list[Verdict]:
+        ratio = figures["gistools from the R file"].wall_s / figures["gistools"].wall_s
+        from_r = Verdict("From the R file, at most 1.5 times the time from CSV", f"{ratio:.2f} times", ratio <= 1.5)
+        return [time_under(figures, 3), from_r]
+
+    return Case("SCBI, from CSV and from its R file to a GeoPackage", contenders, check, judge)
 
 
 def state(inputs: Inputs) -> Case:

@@ -4,8 +4,10 @@ import geopandas as gpd
 import pytest
 import shapely
 
-from benchmarks import stands
+import gistools
+from benchmarks import stands, wide_cases
 from benchmarks.__main__ import main
+from benchmarks.cache import Inputs
 from benchmarks.equality import same_layers
 from benchmarks.race import BenchmarkError, Figures
 from benchmarks.targets import linearity, slowdown, speedup
@@ -34,6 +36,17 @@ def test_a_peer_with_another_coefficient_fails_the_run(bench, tmp_path):
     table.assign(wood_a=table.wood_a * (1 + 1e-7)).to_parquet(file)
     code, out = bench("function")
     assert (code, "FAILED: The carbon differs" in out, "Seconds" in out) == (1, True, False)
+
+
+def test_a_wide_sheet_must_keep_every_value(tmp_path, monkeypatch):
+    monkeypatch.setattr(wide_cases, "_WIDTHS", (9,))
+    case = wide_cases.from_frame(Inputs(tmp_path, 0.01))
+    trees = gistools.attach_carbon(wide_cases.sheet(20, 9))
+    trees.to_pickle(tmp_path / "out.pickle")
+    case.check({"9 columns": tmp_path})
+    trees.assign(trait_1="red").to_pickle(tmp_path / "out.pickle")
+    with pytest.raises(BenchmarkError, match="trait_1 is lost or changed"):
+        case.check({"9 columns": tmp_path})
 
 
 def test_real_cases_are_skipped_with_a_reason(bench, monkeypatch):
