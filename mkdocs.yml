@@ -11,6 +11,8 @@ theme:
     primary: green
   features: [navigation.sections, content.code.copy, search.highlight]
 
+extra_css: [manual.css]
+
 markdown_extensions: [tables, pymdownx.superfences, { toc: { permalink: true } }]
 
 validation:
