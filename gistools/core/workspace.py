@@ -207,7 +207,8 @@ def plain_errors() -> Iterator[None]:
         ) from error
 
 
-def _as_text(value: object) -> str:
+def _as_text(value: object, separator: str = ",") -> str:
+    """As the option is typed, so that the text reads back as the same value: 13,20@20 or local.csv+ung2008,nsvb."""
     from gistools.core.secrets import without_password
 
     if value is None:
@@ -218,8 +219,10 @@ def _as_text(value: object) -> str:
         return json.dumps(value)
     if isinstance(value, Mapping):
         return ",".join(f"{key}={_as_text(item)}" for key, item in value.items())
+    if hasattr(value, "spelled") and isinstance(value, tuple):
+        return str(value.spelled())
     if isinstance(value, list | tuple):
-        return ",".join(map(_as_text, value))
+        return separator.join(_as_text(item, "+") for item in value)
     return f"<{type(value).__name__}>"
 
 

@@ -1,7 +1,7 @@
 """The options that say where the plots are, how large they are, and how they are divided."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from gistools.core.errors import OptionError
 from gistools.core.options import Options, flag, items, not_negative, number, numbers, option, positive
@@ -17,18 +17,26 @@ def _extent(value: Any) -> tuple[float, ...]:
     return parsed
 
 
-def _radii(value: Any) -> tuple[tuple[float, float], ...]:
-    """Nested circles as (radius in m, smallest diameter in cm), smallest first.
+class Circle(NamedTuple):
+    radius_m: float
+    min_dbh_cm: float
 
-    >>> _radii("20@20,13")
-    ((13.0, 0.0), (20.0, 20.0))
+    def spelled(self) -> str:
+        return f"{self.radius_m}@{self.min_dbh_cm}" if self.min_dbh_cm else f"{self.radius_m}"
+
+
+def _radii(value: Any) -> tuple[Circle, ...]:
+    """Nested circles, smallest first.
+
+    >>> [circle.spelled() for circle in _radii("20@20,13")]
+    ['13.0', '20.0@20.0']
     """
     circles = []
     try:
         for item in items(value):
             radius, *rest = item.split("@") if isinstance(item, str) else items(item)
             [min_dbh] = rest or [0]
-            circles.append((positive(radius), not_negative(min_dbh)))
+            circles.append(Circle(positive(radius), not_negative(min_dbh)))
     except ValueError:
         circles = []
     if not circles:

@@ -6,6 +6,8 @@ import shapely
 from pyproj import Geod
 
 from gistools import InputError, OptionError, stem_carbon
+from gistools.plots.options import PlotOptions
+from gistools.stems.options import CompareOptions
 
 
 def said(result, words):
@@ -150,3 +152,12 @@ def test_two_spellings_of_a_stratum_do_not_double_its_area():
     plots = pd.DataFrame({"plot": ["a", "b"], "stratum": ["forêt", "Foret"], "stratum_area_ha": 120})
     with pytest.raises(InputError, match="strata forêt and Foret, with the same area"):
         stem_carbon(stems, plots=plots, plot_area=400)
+
+
+@pytest.mark.parametrize(
+    ("group", "name", "typed"),
+    [(PlotOptions, "plot_radius", "13.0,20.0@20.0"), (CompareOptions, "against", "xing2019+ung2008,nsvb")],
+)
+def test_the_record_spells_a_nested_option_as_it_is_typed(workspace, group, name, typed):
+    workspace.record_options(group.pick({name: typed}))
+    assert workspace.run_record()[f"option.{name}"] == typed
