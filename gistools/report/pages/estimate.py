@@ -136,7 +136,7 @@ def _totals(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
         Column("density_unit", "Unit"),
         Column("per_ha_se_pct", "SE (%)", ".1f"),
     ]
-    yield Table("totals", f"The whole run, as of {summary['end_year']}. {_ERRORS}", rows, columns)
+    yield Table("totals", f"The whole area, in {summary['end_year']}. {_ERRORS}", rows, columns)
 
 
 @analysis("a table of estimates")
@@ -159,9 +159,9 @@ def _methods(source: Source, attributes: Sequence[Attribute]) -> list[str]:
     names = {each.name for each in attributes}
     told = [
         f"The values are FIADB's own, on the plots of FIA evaluation {summary['evalids'].replace(',', ', ')}. Totals "
-        "and sampling errors are post-stratified, as in Bechtold & Patterson. A density is the ratio of a total to the "
-        "forest area of the same place and group of stands. Sampling errors do not include the error of FIA's "
-        "models of volume, mass and carbon."
+        f"and sampling errors are post-stratified, as in Bechtold & Patterson. A value per {source.units.area_word} "
+        "is a total divided by the forest area of the same place and group. Sampling errors do not include the error "
+        "of FIA's models of volume, mass and carbon."
     ]
     if names & {"c_total", *_POOLS}:
         told.append(

@@ -96,7 +96,7 @@ def maps(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
     shown = [figure for figure in figures if figure]
     notes = (
         f"An area with few plots has a large sampling error, which the tables give. "
-        f"{'A density refers to the forest of the same group of stands. ' * is_stacked}Grey has no value."
+        f"{'Each total is divided by the forest area of its own group. ' * is_stacked}Grey has no value."
     )
     if is_stacked:
         yield from (Figure(figure.name, f"{figure.caption} {notes}", figure.panels) for figure in shown)
@@ -177,7 +177,7 @@ def groups(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
         columns = [Column("name", "Group"), *estimate_columns(each)]
         caption = f"{each.label}, by group, as of {own[0]['end_year']}."
         tables.append(Table("by_group", caption, own, columns, most_rows=25 * (place < 3)))
-    caption = f"The groups, or the {_MOST_GROUPS} largest. {_LINES} A star marks a group with few plots."
+    caption = f"The largest groups, {_MOST_GROUPS} at most. {_LINES} A star marks a group with few plots."
     yield Figure("groups", caption, panels[:_MOST_PANELS])
     yield from tables
 

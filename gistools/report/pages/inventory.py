@@ -36,7 +36,7 @@ _BASELINES = {
 }
 # A part of the change that is under this share of the other part is called small.
 _SMALL_PART = 0.2
-_STEMS = {"jenkins": "Jenkins's total less foliage", "fiadb": "FIADB's above-ground biomass"}
+_STEMS = {"jenkins": "Jenkins's total minus foliage", "fiadb": "FIADB's above-ground biomass"}
 
 
 def page(source: Source) -> Page:
@@ -98,7 +98,7 @@ def _facts(source: Source) -> dict[str, str]:
         | {
             "Equations": f"The baseline is {_BASELINES[source.summary['baseline']]}, made for the United States.",
             "Pools counted": "The coarse roots of live trees on forest land.",
-            "Not counted": "All that is above ground, fine roots, dead trees, litter and soil.",
+            "Not counted": "Everything above ground, fine roots, dead trees, litter and soil.",
         }
     )
 
@@ -112,9 +112,9 @@ def _causes(summary: Mapping[str, Any]) -> list[str]:
     if climate is None:
         return [f"{gap}. That is a gap between two models, and no effect of climate."]
     if abs(climate) < _SMALL_PART * abs(model):
-        verdict = "So the change is a gap between two models, and hardly one of climate."
+        verdict = "So the change comes from the difference between two models, and very little from the climate."
     elif abs(model) < _SMALL_PART * abs(climate):
-        verdict = "So the change is mostly one of climate."
+        verdict = "So the change is mostly due to climate."
     else:
         verdict = "So only a part of the change is due to climate."
     sentences = [f"{gap}, and the plots' own temperatures add {pct(climate, '+')}. {verdict}"]
@@ -148,9 +148,9 @@ def _methods(source: Source) -> list[str]:
     if not (summary := source.summary):
         return []
     factors = (
-        "the total of the root model of Reich et al. over the baseline total, fitted to the states of this run. The "
-        "model takes stem biomass, mean annual temperature, forest type and origin; stem biomass is "
-        f"{_STEMS[summary['stem_biomass']]}, a choice that can turn the sign of a state's change"
+        "the total of the root model of Reich et al. divided by the baseline total, fitted to the states of this "
+        "run. The model uses stem biomass, mean annual temperature, forest type and origin. Stem biomass is "
+        f"{_STEMS[summary['stem_biomass']]}. This choice can reverse the sign of a state's change"
         if summary["factors"] == "fitted"
         else "those that Russell et al. published, fitted to the data of 2014"
     )

@@ -21,14 +21,14 @@ from gistools.report.wording import counted, p_value, rough, sentence_case
 @analysis("the factor table")
 def factor_blocks(source: Source) -> Iterator[Block]:
     rows = source.rows_of("factors")
-    whole: Row = {"region": "The whole run", "forest_type_group": "All forest"}
+    whole: Row = {"region": "The whole area", "forest_type_group": "All forest"}
     totals = [row | whole for row in source.rows_of("totals")] if source.has("totals") else []
     tested = [row for row in rows if row["p_unpaired"] is not None]
     counts = [sum(row[f"is_equivalent_{kind}"] for row in tested) for kind in ("unpaired", "paired")]
     yield "A factor above 1 means that the climate model expects more root carbon than the baseline gives." + (
-        f" Of {counted(len(tested), 'group')} with enough plots to test, baseline and adjusted are equivalent within "
-        f"25% in {counts[0]} by the unpaired test, and in {counts[1]} by the paired one. A group that fails may only "
-        "have too few plots."
+        f" Of {counted(len(tested), 'group')} with enough plots to test, {counts[0]} pass the unpaired test of "
+        f"equivalence, and {counts[1]} the paired one. To pass, the adjusted value must be clearly within 25% of the "
+        "baseline. A group can fail just because it has few plots."
     ) * bool(tested)
     regions: dict[str, dict[str, tuple[float, None, None]]] = {}
     for row in rows:
@@ -51,9 +51,7 @@ def factor_blocks(source: Source) -> Iterator[Block]:
         Column("is_equivalent_paired", "Equivalent, paired"),
         Column("p_paired", "p", p_value),
     ]
-    caption = (
-        "Factors, mean root carbon of the n forested conditions, and equivalence tests. One condition has no test."
-    )
+    caption = "Factors, mean root carbon of the n forested conditions, and equivalence tests. A test needs n > 1."
     yield Table("factors", caption, [*rows, *totals], columns, lambda row: str(row["region"]), 200)
 
 

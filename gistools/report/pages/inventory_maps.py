@@ -50,7 +50,9 @@ def _reach(source: Source, column: str) -> float | None:
 @analysis("the maps")
 def change_maps(source: Source) -> Iterator[Block]:
     key = Key("Adjusted against baseline (%)", above="more", below="less")
-    caption = "The change in root carbon: red is more than the baseline, blue less. Plots' places are blurred."
+    caption = (
+        "The change in root carbon: red is more than the baseline, blue less. The plots' positions are approximate."
+    )
     yield _area_maps(source, "change_maps", caption, "change_pct", key)
     if source.has("inventory_plots", "geom") and source.workspace.value(
         f"SELECT count(geom) FROM {source.layer('inventory_plots')}"
@@ -67,7 +69,7 @@ def model_and_climate(source: Source) -> Iterator[Block]:
     yield (
         "The root model of Reich et al. differs from the baseline's model, and it also uses the temperature. Its "
         "change with every plot at 9.1 °C is due to the model. What the plots' own temperatures add is due to the "
-        "climate. The paper does not define the stem biomass that the model starts from, so both readings are given."
+        "climate. The paper does not define the stem biomass that the model starts from, so both definitions are shown."
     )
     parts = {"change_model_pct": "Due to the model", "change_climate_pct": "Due to the climate"}
     stems = {"change_jenkins_stem_pct": "Both, Jenkins's stems", "change_fiadb_stem_pct": "Both, FIADB's stems"}
@@ -75,7 +77,7 @@ def model_and_climate(source: Source) -> Iterator[Block]:
         columns = [Column(key, f"{words} (%)", "+.2f") for key, words in (parts | stems).items()]
         columns = [Column("state", "State"), *columns, Column("woodland_share", "Woodland species", ".1%")]
         rows = source.records(f"SELECT {', '.join(c.key for c in columns)} FROM {source.layer('states')} ORDER BY 1")
-        caption = "The root model's change over the baseline, and the share of the baseline in woodland species."
+        caption = "The root model's change from the baseline, and the share of the baseline in woodland species."
         yield Table("model_and_climate", caption, rows, columns, most_rows=60)
     layers = [layer for layer in ("zones", "counties", "states", "inventory_plots") if source.has(layer, "geom")]
     for layer in layers[:1]:
@@ -95,8 +97,8 @@ def future(source: Source) -> Iterator[Block]:
     if not layers and not (source.option("warming") or source.option("future_mat")):
         raise Unavailable("the run had no future temperature; give --warming or --future-mat")
     yield (
-        "The stands are held as they are today and only the temperature changes, so this is the model's sensitivity "
-        "and no forecast. It compares the climate model with itself, not with the baseline."
+        "The stands stay as they are today, and only the temperature changes. So this shows how the model responds, "
+        "and is not a forecast. It compares the climate model with itself, not with the baseline."
     )
     columns = [
         Column("state", "State"),

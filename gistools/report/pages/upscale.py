@@ -52,7 +52,7 @@ def _answer(source: Source) -> Opening:
         f"{amount(summary['total_high_t'])} t. That includes sampling and model error, but not the equations' error.",
         f"With the rasters the mean is {per_area('mean_t_ha')}, with a standard error of {per_area('mean_se_t_ha')}. "
         f"The {counted(summary['n_plots'], summary['fitted_on'].removesuffix('s'))} alone give "
-        f"{per_area('plain_mean_t_ha')}, with one of {per_area('plain_mean_se_t_ha')}.",
+        f"{per_area('plain_mean_t_ha')}, with a standard error of {per_area('plain_mean_se_t_ha')}.",
         f"In cross-validation the model misses by {per_area('cv_rmse_t_ha')} (RMSE), and "
         + (
             f"explains {pct(100 * summary['cv_r2'])} of the variance."
@@ -72,7 +72,7 @@ def _answer(source: Source) -> Opening:
         + " within the boundary" * bool(source.option("boundary")),
         "Plots": counted(summary["n_whole_plots"], "plot") + f", as {summary['n_plots']:,} subplots" * is_subplots,
         "Pools counted": f"{_quantity(source)}: the plots' column {summary['value']}",
-        "Not counted": "Soil, litter, fallen wood, and whatever else that column leaves out",
+        "Not counted": "Soil, litter, fallen wood, and anything else that is not in that column",
     }
     return Opening(sentences, numbers, facts)
 
@@ -158,8 +158,8 @@ def _residuals(source: Source) -> Iterator[Block]:
         overview.panel("Outside the plots' range", "outside_range_share", "Share that is extrapolated", ORANGES),
     ]
     caption = (
-        "Where to doubt the map. A patch of residuals of one colour shows something that the rasters miss. Outside the "
-        "plots' range, no plot tested the model."
+        "Where the map is less reliable. A patch of residuals of one colour shows something that the rasters miss. "
+        "Outside the plots' range, no plot tested the model."
     )
     yield Figure("residuals", caption, panels)
 
@@ -171,5 +171,5 @@ def _model(source: Source) -> Iterator[Block]:
     headings |= {"plots_max": "Highest plot", "plots_mean": "Mean of the plots", "area_mean": "Mean of the area"}
     columns = [Column("raster", "Term"), *(Column(key, heading, amount) for key, heading in headings.items())]
     yield Table(
-        "model", "The model, in tonnes a hectare for each unit of a raster, and the rasters' values.", rows, columns
+        "model", "The model, in tonnes per hectare for each unit of a raster, and the rasters' values.", rows, columns
     )
