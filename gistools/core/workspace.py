@@ -219,9 +219,9 @@ def _as_text(value: object, separator: str = ",") -> str:
         return json.dumps(value)
     if isinstance(value, Mapping):
         return ",".join(f"{key}={_as_text(item)}" for key, item in value.items())
-    if hasattr(value, "spelled") and isinstance(value, tuple):
-        return str(value.spelled())
     if isinstance(value, list | tuple):
+        if spelled := getattr(value, "spelled", None):
+            return str(spelled())
         return separator.join(_as_text(item, "+") for item in value)
     return f"<{type(value).__name__}>"
 
