@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 
 from gistools.core.errors import InputError, OptionError, listing
 from gistools.readers.table import Column, Table
@@ -174,7 +174,12 @@ def _tier_of(tiers: tuple[str, ...]) -> dict[str, int]:
 
 
 def _words(column: Column) -> list[str]:
-    return words_of(_BREAST_HEIGHT.sub(" ", _QUESTION_NUMBER.sub("", column.name)))
+    return words_of(_bare_name(column.name))
+
+
+@lru_cache(maxsize=4096)
+def _bare_name(name: str) -> str:
+    return _BREAST_HEIGHT.sub(" ", _QUESTION_NUMBER.sub("", name))
 
 
 def _match(column: Column, role: Role) -> Match | None:

@@ -76,8 +76,9 @@ def _rows(sheet: Any, errors: Iterator[tuple[int, int, str]]) -> list[list[Any]]
         # Formulas that were filled down past the last record make no records.
         if 0 <= at_row - top < len(rows) and 0 <= at_column - left < len(values := rows[at_row - top]):
             values[at_column - left] = shown if any(value != "" for value in values) else ""
-    header = _header(rows)
-    for (first, column), (last, last_column) in sheet.merged_cell_ranges or []:
+    merged = sheet.merged_cell_ranges or []
+    header = _header(rows) if merged else None
+    for (first, column), (last, last_column) in merged:
         first, last, is_one_column, column = first - top, last - top, column == last_column, column - left
         if header and is_one_column and header.first_data <= first < len(rows) and 0 <= column < len(rows[0]):
             for row in rows[first + 1 : last + 1]:
@@ -101,6 +102,8 @@ def _texts(rows: list[list[Any]]) -> Iterator[list[str]]:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e18 else repr(value)
     if isinstance(value, bool):
