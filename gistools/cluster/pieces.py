@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
@@ -117,8 +118,11 @@ def read_batch(
     workspace: TaskWorkspace, reading: Reading, batch: Sequence[tuple[str, SharedFile]]
 ) -> list[tuple[Tile, Rows]]:
     check_files(file for _, file in batch)
-    workspace.limit_memory(reading.memory)
-    return [read_tile(workspace, reading, label, file.path) for label, file in batch]
+    # Reading leaves tables behind, so it has a database of its own, and the thread's keeps its macros.
+    workspace.is_reusable = True
+    with closing(TaskWorkspace()) as own:
+        own.limit_memory(reading.memory)
+        return [read_tile(own, reading, label, file.path) for label, file in batch]
 
 
 def describe_batch(workspace: TaskWorkspace, _shared: None, _task: None, held: list[tuple[Tile, Rows]]) -> list[Tile]:

@@ -81,5 +81,7 @@ def run_on_piece(workspace: TaskWorkspace, remote_query: RemoteQuery, piece: Str
     db.execute("ROLLBACK")
     workspace.definitions.clear()
     # A function outlives the transaction.
-    workspace.is_reusable = not remote_query.functions
+    for name in remote_query.functions:
+        db.remove_function(name)
+    workspace.is_reusable = True
     return rows

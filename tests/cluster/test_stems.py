@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from gistools import stem_carbon
+from gistools.cluster.stems import StemCluster
 from gistools.core.errors import InputError
 
 _PARCELS = gpd.GeoDataFrame(geometry=[shapely.Polygon([(0, 0), (150, 0), (0, 120)]), shapely.box(100, 60, 150, 120)])
@@ -106,6 +107,15 @@ def test_the_command_writes_every_layer_from_a_relative_path(cluster, stems, til
     assert all(line.startswith(("warning: ", "progress: ")) for line in outcome.err.splitlines())
     clients = cluster.client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.clients))
     assert not [name for name in clients if "gistools" in name]
+
+
+def test_the_workers_make_no_pass_for_a_layer_that_is_not_written(cluster, stems, tiles, cli, tmp_path, monkeypatch):
+    queries, stacked = [], StemCluster.stacked
+    monkeypatch.setattr(StemCluster, "stacked", lambda *given: queries.append(given[1]) or stacked(*given))
+    options = ["--scheduler", cluster.address, "--write", "species", "-o", tmp_path / "out.csv"]
+    assert cli("stems", tiles(stems[["species", "dbh"]][:9], "parquet", 1), *options).code == 0
+    assert any("AS largest" in query for query in queries)
+    assert not any("GROUP BY scientific_name, _class" in query for query in queries)
 
 
 def test_a_fault_in_a_tile_is_the_usual_error(cluster, stems, tiles, cli, tmp_path):
