@@ -16,7 +16,8 @@ class Wanted:
         return tuple(dict.fromkeys(self.needed + self.optional + self.texts))
 
     def cure(self, missing: Sequence[str]) -> str:
-        if users := dict.fromkeys(user for column in missing for user in self.needed_by.get(column, ())):
+        if all(column in self.needed_by for column in missing):
+            users = dict.fromkeys(user for column in missing for user in self.needed_by[column])
             return f"Choose --attributes other than {', '.join(users)}."
         return " ".join(dict.fromkeys(_CURES.get(column, "Use the table as published.") for column in missing))
 

@@ -48,13 +48,20 @@ def read_sample(
     on_its_plots = f"_gistools.fia_key(PLT_CN) {in_sample}"
     cond = copy("COND", on_its_plots)
     forest = call(workspace, "fia_forest", plots, strata, cond)
+    if workspace.value(f"SELECT bool_or(_adjust_macr > 0 AND _adjust_macr <> _adjust_subp) FROM {strata}"):
+        _check_macroplots(workspace, plot, cond, state)
+    return StateSample(strata, plots, forest, plot, cond, on_its_plots)
+
+
+def _check_macroplots(workspace: Workspace, plot: str, cond: str, state: str) -> None:
     absent = {"MACRO_BREAKPOINT_DIA", "PROP_BASIS"} - {*workspace.columns(plot), *workspace.columns(cond)}
-    if absent and workspace.value(f"SELECT bool_or(_adjust_macr > 0 AND _adjust_macr <> _adjust_subp) FROM {strata}"):
+    if "PROP_BASIS" not in absent and not workspace.value(f"SELECT count(_gistools.fia_text(PROP_BASIS)) FROM {cond}"):
+        absent.add("PROP_BASIS")
+    if absent:
         workspace.warn(
-            f"{state} has adjustment factors for macroplots but no column {' or '.join(sorted(absent))}, so the "
+            f"{state} has adjustment factors for macroplots but no values of {' or '.join(sorted(absent))}, so the "
             "subplot's factor is used instead. Use the tables as published."
         )
-    return StateSample(strata, plots, forest, plot, cond, on_its_plots)
 
 
 def narrow(workspace: Workspace, dataset: Dataset, columns: Mapping[str, Wanted]) -> Dataset:

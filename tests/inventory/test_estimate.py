@@ -180,10 +180,11 @@ def test_soil_needs_no_trees_and_timberland_is_less(inventory, tmp_path, cli):
 def test_gaps_are_counted_and_a_blank_column_gives_no_total(inventory, tmp_path):
     tables = with_pools(inventory()).change("TREE", 1, TPA_UNADJ="").add("TREE", 0, CN="a", CONDID="7")
     for row in tables["COND"]:
-        row["CARBON_LITTER"] = ""
+        row["CARBON_LITTER"] = row["PROP_BASIS"] = ""
     result = gistools.estimate_inventory(tables.save(tmp_path), attributes="c_tree_ag,c_total")
     assert list(rows(result).total) == approx([200 * 10_500 * LB, math.nan], nan_ok=True)
     assert warned(result, "(c_tree_ag: 2)") and warned(result, "has no estimate of c_total")
+    assert warned(result, "no values of PROP_BASIS")
 
 
 def test_growth_mortality_and_removals(inventory, tmp_path, db):
