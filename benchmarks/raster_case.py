@@ -12,7 +12,7 @@ import shapely
 
 import gistools
 from benchmarks.cache import Inputs
-from benchmarks.race import BenchmarkError, Case, Contender, peer, printed, product
+from benchmarks.race import BenchmarkError, Case, Contender, Figures, Verdict, peer, printed, product
 from benchmarks.targets import memory_under, slowdown
 
 _CRS, _WEST, _NORTH = "EPSG:26917", 600_000, 5_000_000
@@ -64,6 +64,11 @@ def upscale(inputs: Inputs) -> Case:
             if not math.isclose(mean_m, printed(folders["plain read"]), rel_tol=1e-5):
                 raise BenchmarkError(f"The raster's mean differs: {mean_m} against {printed(folders['plain read'])}.")
 
+    def judge(figures: Mapping[str, Figures]) -> list[Verdict]:
+        with_stands = slowdown({**figures, "gistools": figures["gistools with 100 stands"]}, "plain read", 3)
+        with_stands = with_stands._replace(target=f"{with_stands.target}, with 100 stands")
+        return [slowdown(figures, "plain read", 3), with_stands, memory_under(figures, 1)]
+
     return Case(
         f"A canopy raster of {side:,} by {side:,} cells and {_N_PLOTS} plots, to a map and its total",
         [
@@ -72,5 +77,5 @@ def upscale(inputs: Inputs) -> Case:
             Contender("plain read", peer("read_raster", canopy), is_slow=True),
         ],
         check,
-        lambda figures: [slowdown(figures, "plain read", 3), memory_under(figures, 1)],
+        judge,
     )

@@ -116,8 +116,9 @@ def warn_of_areas(workspace: Workspace, outlines: Outlines, rows: list[dict[str,
     if is_stock and (negative := [number for number, row in numbered if row["mean_t_ha"] < 0]):
         workspace.warn(f"The estimate of zone {listing(negative)} is below zero: the model is not valid there.")
     if few := [number for number, row in numbered if row["area_ha"] and row["n_plots"] < LEAST_ZONE_PLOTS]:
+        subject = f"Zone {few[0]} has" if len(few) == 1 else f"Zones {listing(few)} each have"
         workspace.warn(
-            f"Zone {listing(few)} has under {LEAST_ZONE_PLOTS} plots and its estimate comes only from the model. Its "
+            f"{subject} under {LEAST_ZONE_PLOTS} plots. Such a zone's estimate comes only from the model. Its "
             "standard error does not include how the zone differs from the model, and so is too small.",
             AssumptionWarning,
         )

@@ -17,6 +17,8 @@ from gistools.upscaling.outline_sums import sums_under
 
 _CELLS_AT_ONCE = 500_000
 _LEAST_CELLS = 1e-5
+# A cell beyond this is absurd. A few such cells can double a total.
+MOST_TIMES_HIGHEST_PLOT = 3
 _OVERVIEW_SQUARES = 150  # along the map's longer side
 
 
@@ -26,6 +28,9 @@ class CarbonMap:
     bands: np.ndarray  # the value, its standard error, and 1 where a predictor is outside the plots' range; else NaN
     n_pixels: np.ndarray  # with data, in each cell
     n_negative: int
+    below_zero_t_ha: float  # what drawing those cells as zero adds to the mean
+    farthest_t_ha: float  # the model's value that is farthest from zero
+    n_absurd: int
 
     @property
     def has_value(self) -> np.ndarray:
@@ -68,14 +73,18 @@ def predict_map(model: Model, grid: Grid, sums: np.ndarray, boundary: Any, *, is
         # Shrunk a little, so that a cell which only shares an edge with the boundary stays out.
         inner = boundary.buffer(-1e-6 * grid.transform.a, join_style="mitre")
         is_mapped &= geometry_mask([inner], n_pixels.shape, grid.transform, all_touched=True, invert=True)
-    bands, n_negative = np.full((3, *n_pixels.shape), np.nan, np.float32), 0
+    bands = np.full((3, *n_pixels.shape), np.nan, np.float32)
+    n_negative, n_absurd, below_zero, farthest = 0, 0, 0.0, 0.0
     step = max(_CELLS_AT_ONCE // grid.width, 1)
     for rows in (slice(top, top + step) for top in range(0, grid.height, step)):
         chosen = sums[:, rows][:, is_mapped[rows]].astype(float)
         means = (chosen[1:] / chosen[0]).T
         values, errors = model.predict(means)
+        n_absurd += int((np.abs(values) > MOST_TIMES_HIGHEST_PLOT * np.abs(model.observed).max()).sum())
+        farthest = max(farthest, values.min(initial=0), values.max(initial=0), key=abs)
         if is_stock:
+            below_zero -= np.minimum(values, 0) @ chosen[0]
             n_negative += int((values < 0).sum())
             values = np.maximum(values, 0)
         bands[:, rows][:, is_mapped[rows]] = values, errors, model.is_outside_range(means)
-    return CarbonMap(grid, bands, n_pixels, n_negative)
+    return CarbonMap(grid, bands, n_pixels, n_negative, below_zero / n_pixels[is_mapped].sum(), farthest, n_absurd)

@@ -12,7 +12,7 @@ from gistools.core.errors import AssumptionWarning, InputError
 from gistools.core.result import Result
 from gistools.core.workspace import Workspace, plain_errors
 from gistools.upscaling.areas import estimate_areas, read_outlines, warn_of_areas
-from gistools.upscaling.carbon_map import predict_map
+from gistools.upscaling.carbon_map import MOST_TIMES_HIGHEST_PLOT, CarbonMap, predict_map
 from gistools.upscaling.field_plots import FieldPlots, read_field_plots
 from gistools.upscaling.grid import lay_grids, true_crs
 from gistools.upscaling.layers import model_layer, plot_layers, shape_layer, zone_layer
@@ -31,7 +31,6 @@ _GDAL_CACHE_BYTES = 128 * 2**20
 # Columns that may truly be below zero.
 _DIFFERENCES = ("diff_", "change_", "c_net_", "c_growth_")
 _MOST_OUTSIDE_RANGE = 0.2
-_MOST_TIMES_HIGHEST_PLOT = 3
 
 
 @plain_errors()
@@ -91,7 +90,7 @@ def _run(
     }
     warn_of_design(workspace, sample, carbon_map, outlines.boundary)
     _warn_of_model(workspace, summary)
-    _warn_of_absurd_cells(workspace, carbon_map.bands[0], sample.observed)
+    _warn_of_cells(workspace, carbon_map, summary)
     warn_of_areas(workspace, outlines, rows, is_stock=is_stock)
     if options.raster:
         write_map_file(workspace, carbon_map, options.value, options.raster, overwrite=overwrite)
@@ -125,13 +124,19 @@ def _cell_size_m(workspace: Workspace, field: FieldPlots, stated_m: float | None
     return stated_m or plot_m
 
 
-def _warn_of_absurd_cells(workspace: Workspace, cells: np.ndarray, observed: np.ndarray) -> None:
-    """A few such cells can double a total, long before much of the area is outside the plots' range."""
-    if n_absurd := int((np.abs(cells) > _MOST_TIMES_HIGHEST_PLOT * np.abs(observed).max()).sum()):
+def _warn_of_cells(workspace: Workspace, carbon_map: CarbonMap, summary: dict[str, Any]) -> None:
+    if carbon_map.n_absurd:
         workspace.warn(
-            f"{n_absurd:,} cells have over {_MOST_TIMES_HIGHEST_PLOT} times the value of the highest plot, up to "
-            f"{np.nanmax(np.abs(cells)):,.0f} t/ha, and they count in the totals. If a raster has a value such as 255 "
-            "for no data, declare it in the file. Leave out buildings and cliffs with --boundary."
+            f"{carbon_map.n_absurd:,} cells are over {MOST_TIMES_HIGHEST_PLOT} times as far from zero as the highest "
+            f"plot, as far as {carbon_map.farthest_t_ha:,.0f} t/ha, and they count in the totals. If a raster has a "
+            "value such as 255 for no data, declare it in the file. Leave out buildings and cliffs with --boundary."
+        )
+    if carbon_map.n_negative:
+        workspace.warn(
+            f"The model is below zero in {carbon_map.n_negative:,} of the {summary['n_cells']:,} cells, which are "
+            "drawn as zero. The totals keep the model's own values, so the map holds about "
+            f"{carbon_map.below_zero_t_ha * summary['area_ha']:,.1f} t more than the total. If those cells are not "
+            "forest, leave them out with --boundary."
         )
 
 
@@ -146,9 +151,4 @@ def _warn_of_model(workspace: Workspace, summary: dict[str, Any]) -> None:
             f"On {summary['outside_range_share']:.0%} of the area a predictor is outside its range in the plots, so "
             "the model is extrapolated. Add plots there, or leave out what is not forest with --boundary.",
             AssumptionWarning,
-        )
-    if n_negative := summary["n_negative_cells"]:
-        workspace.warn(
-            f"The model is below zero in {n_negative:,} of the {summary['n_cells']:,} cells, which are drawn as zero. "
-            "The totals keep the model's own values, so the map sums to a little more."
         )

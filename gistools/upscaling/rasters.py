@@ -21,7 +21,7 @@ from gistools.core.workspace import Workspace
 from gistools.plots.crs import crs_name, is_on_earth, parse_crs, same_crs
 
 # Programs write these for "no data", and often fail to say so in the file.
-_FILL_VALUES = (-9999, -32767, -32768, -99999, -999999)
+_FILL_VALUES = (-999, -9999, -32767, -32768, -99999, -999999)
 _LARGEST_VALUE = 1e15
 # The checksum of a larger file would take about as long as the rest of the run.
 _MOST_CHECKSUM_BYTES = 200e6

@@ -66,6 +66,8 @@ def test_the_map(forest, upscaled):
     east = (edges[1:] + edges[:-1]) / 2
     assert values[5] == pytest.approx(np.maximum(forest.line(east), 0), abs=0.05)
     assert upscaled.summary["n_negative_cells"] == 23 * (forest.line(east) < 0).sum() > 0
+    below_zero_t = -np.minimum(forest.line(east), 0) @ np.diff(edges) * 400 / 1e4
+    assert warned(upscaled, f"the map holds about {below_zero_t:.1f} t more")
     assert is_outside[5].tolist() == ((east < 50) | (east > 350)).tolist()
     assert errors[5, 11] == pytest.approx(upscaled.summary["mean_se_t_ha"], rel=0.03)
     assert upscaled.summary["outside_range_share"] == pytest.approx(np.diff(edges) @ is_outside[5] / 400)
@@ -162,9 +164,10 @@ def test_plots_on_no_data_are_reported(forest, fill, nodata):
     assert all(warned(result, words) for words in ("leaves out plot 2", "a part of plot 1:", "no data on 0.04 ha"))
 
 
-def test_a_few_undeclared_no_data_pixels_draw_a_warning(forest, upscaled):
+@pytest.mark.parametrize("fill", [255, -128])
+def test_a_few_undeclared_no_data_pixels_draw_a_warning(forest, upscaled, fill):
     heights = forest.heights.copy()
-    heights[:10, :20] = 255
+    heights[:10, :20] = fill
     result = gistools.upscale_carbon(forest.cruise, predictor=forest.raster("spikes.tif", heights))
     assert warned(result, "such as 255") and not warned(upscaled, "such as 255")
 
