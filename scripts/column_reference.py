@@ -1,35 +1,46 @@
-"""The text of docs/reference/columns.md: every pinned column, with the label that QGIS shows for it."""
+"""The text of docs/reference/columns.md: every pinned column, with the words of its label."""
 
 import re
 from pathlib import Path
 
 from gistools.writers.styles.aliases import alias_of
+from gistools.writers.styles.column_words import QUALIFIERS, UNITS
 
 # A test holds this list to the layers that the jobs really make.
 _PINNED = Path(__file__).resolve().parents[1] / "tests" / "public_names.txt"
 _HEAD = """# Columns from A to Z
 
-This page is made from the code. It lists each column, its label in QGIS, and the layers that have it, by command.
-[Layers and columns](../layers.md) explains them by layer.
+This page is made from the code. [Layers and columns](../layers.md) explains the columns by layer.
 
-| Column | Label | Layers |
+A row has the columns of one quantity, and the layers that have at least one of them. A name ends in its unit, such as
+`_t_ha` for tonnes per hectare. Before the unit, `_se` is the standard error, and `_low` and `_high` are the limits of
+the interval.
+
+| Columns | Meaning | Command: layers |
 |---|---|---|
 """
+# A share is a quantity of its own.
+_UNIT = "|".join(re.escape(unit) for ending, unit in UNITS.items() if ending != "share")
+_ENDING = re.compile(rf"(, ({'|'.join(QUALIFIERS.values())}))? \(({_UNIT})\)$")
 
 
 def column_reference() -> str:
-    layers_of: dict[str, dict[str, list[str]]] = {}
+    columns_of: dict[str, set[str]] = {}
+    layers_of: dict[str, dict[str, dict[str, None]]] = {}
     pinned = re.findall(r"^layer (\S+)\.(\S+):((?:.|\n )*)", _PINNED.read_text("utf-8"), re.MULTILINE)
     for command, layer, columns in pinned:
         for column in columns.split():
-            layers_of.setdefault(column, {}).setdefault(command, []).append(layer)
+            quantity = _ENDING.sub("", alias_of(column)) or column
+            columns_of.setdefault(quantity, set()).add(column)
+            layers_of.setdefault(quantity, {}).setdefault(command, {})[layer] = None
     rows = (
-        f"| `{column}` | {alias_of(column)} | {_by_command(layers)} |\n" for column, layers in sorted(layers_of.items())
+        f"| `{'` `'.join(sorted(columns))}` | {quantity} | {_by_command(layers_of[quantity])} |\n"
+        for quantity, columns in sorted(columns_of.items(), key=lambda row: min(row[1]))
     )
     return _HEAD + "".join(rows)
 
 
-def _by_command(layers: dict[str, list[str]]) -> str:
+def _by_command(layers: dict[str, dict[str, None]]) -> str:
     """Commands with the same layers share one list."""
     commands_of: dict[str, list[str]] = {}
     for command, names in layers.items():

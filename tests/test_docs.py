@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TUTORIALS = [
     "README.md",
-    *(f"docs/{name}.md" for name in ("stem-maps", "python", "sql", "compare", "change", "estimate")),
+    *(f"docs/{name}.md" for name in ("stem-maps", "python", "sql", "compare", "estimate")),
 ]
 
 

@@ -100,6 +100,7 @@ WHOLE_NAMES = {
     "after_row": "Row in the later census",
     "columns_before": "Columns of the earlier census",
     "against": "Compared with",
+    "area": "Name of the area",
     "area_from": "Source of the area",
     "area_mean": "Mean over the area",
     "change_of": "Quantity that is compared",
