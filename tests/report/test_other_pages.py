@@ -130,7 +130,7 @@ def test_laboratory_fractions(run, tmp_path):
     assert "Left out: the comparison of methods" in page.text
 
 
-def test_any_other_result(report, cli, stem_map, samples, tmp_path):
+def test_any_other_result(report, cli, samples, tmp_path):
     assert cli("sql", "SELECT 2024 AS year, '<b>' AS note", "-o", tmp_path / "query.duckdb").code == 0
     page = report(tmp_path / "query.duckdb")
     assert "This result of gistools sql holds result (1 row)" in page.text
