@@ -11,13 +11,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike, fspath
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gistools.core.errors import InputError
 from gistools.inventory.columns import CHANGE_TABLES, COLUMNS
-
-if TYPE_CHECKING:
-    from gistools.inventory.tables import Tables
 
 # RI_TREE, ENTIRE_TREE and TREE are the table TREE. RI_SUBP_COND and RI_OZONE_PLOT are other tables.
 _TABLE_NAME = re.compile(rf"(?:([A-Z]{{2}}|ENTIRE)_)?({'|'.join([*COLUMNS, *CHANGE_TABLES])})", re.IGNORECASE)
@@ -59,7 +56,6 @@ class Dataset:
     origin: str  # the input that it was found in
     files: dict[str, File] = field(default_factory=dict)
     database: File | None = None
-    opened: "Tables | None" = None  # within `kept_open`
 
     @property
     def paths(self) -> list[Path]:

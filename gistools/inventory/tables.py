@@ -129,12 +129,17 @@ class Tables:
         return f"({select})"
 
 
+@dataclass(frozen=True, kw_only=True)
+class _OpenDataset(Dataset):
+    tables: Tables
+
+
 @contextmanager
 def open_tables(workspace: Workspace, dataset: Dataset) -> Iterator[Tables]:
     """What goes wrong while they are open is reported as a fault of this data set."""
     with plain_errors(), ExitStack() as stack:
         try:
-            yield dataset.opened or Tables(workspace, dataset, stack)
+            yield dataset.tables if isinstance(dataset, _OpenDataset) else Tables(workspace, dataset, stack)
         except (duckdb.OutOfMemoryException, duckdb.InterruptException):
             raise
         except duckdb.Error as error:
@@ -147,8 +152,9 @@ def open_tables(workspace: Workspace, dataset: Dataset) -> Iterator[Tables]:
 def kept_open(workspace: Workspace, datasets: Sequence[Dataset]) -> Iterator[Sequence[Dataset]]:
     """A lone data set is opened only once, which may mean unpacking it. Several take turns, to spare the disk."""
     with ExitStack() as stack:
-        is_lone = len(datasets) == 1
-        yield [replace(datasets[0], opened=Tables(workspace, datasets[0], stack))] if is_lone else datasets
+        if len(datasets) == 1:
+            datasets = [_OpenDataset(**vars(datasets[0]), tables=Tables(workspace, datasets[0], stack))]
+        yield datasets
 
 
 def cause_of(error: duckdb.Error) -> str:
