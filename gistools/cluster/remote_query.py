@@ -75,9 +75,9 @@ def run_on_piece(workspace: TaskWorkspace, remote_query: RemoteQuery, piece: Str
     for name, rows in remote_query.tables.items():
         rows.store(workspace, f"CREATE TABLE {name} AS")
     inputs = {name: empty_query(types) for name, types in remote_query.inputs.items()} | piece.queries(workspace, held)
-    for name, query in (inputs | remote_query.views).items():
-        db.execute(f"CREATE VIEW {name} AS {query}")
-    rows = Rows.of(workspace, remote_query.query)
+    # In one statement, since DuckDB would bind each view again for every later one that reads it.
+    views = ", ".join(f"{name} AS NOT MATERIALIZED ({query})" for name, query in (inputs | remote_query.views).items())
+    rows = Rows.of(workspace, f"WITH {views} FROM ({remote_query.query})")
     db.execute("ROLLBACK")
     workspace.definitions.clear()
     # A function outlives the transaction.
