@@ -1,6 +1,7 @@
 """A real `dask scheduler` with two `dask worker` processes, all on loopback, and simulated tiles for them."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -12,6 +13,14 @@ import pandas as pd
 import pytest
 
 _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+# The cluster lasts as long as the suite, and by default it would watch itself many times a second.
+_QUIET = {
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL": "10s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__GIL__ENABLED": "False",
+    "DASK_DISTRIBUTED__WORKER__MEMORY__MONITOR_INTERVAL": "1s",
+}
 _PER_ROW = ("trees", "excluded", "dead_trees", "sections")
 
 
@@ -38,7 +47,7 @@ class Cluster:
     def _start(self, *arguments):
         with (self.folder / "log.txt").open("a") as log:
             command = [sys.executable, "-m", "dask", *map(str, arguments), *_LOOPBACK]
-            process = subprocess.Popen(command, cwd=self.folder, stdout=log, stderr=log)
+            process = subprocess.Popen(command, cwd=self.folder, env=os.environ | _QUIET, stdout=log, stderr=log)
         self.processes[process.pid] = process
         return process
 
@@ -53,7 +62,6 @@ class Cluster:
 
         def patch():
             import importlib
-            import os
 
             target = importlib.import_module(module)
             target.original = getattr(target, name)

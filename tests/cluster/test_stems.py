@@ -18,17 +18,22 @@ def _client_read_a_tile(result):
     return any(result._workspace.scratch.glob("*.arrow"))
 
 
-def test_parquet_tiles_with_a_worker_killed_while_it_sums(cluster, stems, tiles, assert_same):
+@pytest.fixture(scope="module")
+def alone(stems):
+    """On one machine. A result does not depend on the format of its stems."""
+    return stem_carbon(stems)
+
+
+def test_parquet_tiles_with_a_worker_killed_while_it_sums(cluster, stems, tiles, assert_same, alone):
     folder = tiles(stems, "parquet", 5)
     shared = cluster.run_and_kill_a_worker(lambda: stem_carbon(folder, scheduler=cluster.address), _SUMS)
-    assert_same(shared, stem_carbon(folder), per_row=True)
+    assert_same(shared, alone, per_row=True)
     assert any(warning.startswith("1 duplicate tag in tag: 5.") for warning in shared.warnings)
 
 
-def test_text_tiles_are_read_again_when_their_worker_is_killed(cluster, stems, tiles, assert_same):
+def test_text_tiles_are_read_again_when_their_worker_is_killed(cluster, stems, tiles, assert_same, alone):
     folder = tiles(stems, "csv", 4)
     shared = cluster.run_and_kill_a_worker(lambda: stem_carbon(folder, scheduler=cluster.address), _SUMS)
-    alone = stem_carbon(folder)
     assert_same(shared, alone)
     assert not _client_read_a_tile(shared)
     assert_same(shared, alone, per_row=True)

@@ -6,6 +6,8 @@ from gistools.core.workspace import Workspace
 from gistools.stemtable.options import TableOptions
 from gistools.stemtable.stems import read_stems
 
+_NOT_OF_THE_TABLE = ("species", "wanted", "keep_dead", "has_species_table", "is_summed")
+
 
 class Read:
     """A stem table, with its columns as lists and its warnings as one text."""
@@ -23,17 +25,12 @@ def read(tmp_path_factory):
     """Read a frame or a path, or a CSV file given as its lines with ' / ' between them."""
     workspace, folder, serial = Workspace("test"), tmp_path_factory.mktemp("stems"), itertools.count()
 
-    def read(source, *, species=None, wanted=(), keep_dead=False, has_species_table=False, **options):
+    def read(source, **options):
         if isinstance(source, str):
             text, source = source.replace(" / ", "\n") + "\n", folder / f"{next(serial)}.csv"
             source.write_text(text, encoding="utf-8")
         workspace.warnings.clear()
-        keywords = {
-            "species": species,
-            "wanted": wanted,
-            "keep_dead": keep_dead,
-            "has_species_table": has_species_table,
-        }
+        keywords = {name: options.pop(name) for name in _NOT_OF_THE_TABLE if name in options}
         result = Read(workspace, read_stems(workspace, source, TableOptions(**options), **keywords))
         # The survey and the view are computed apart, and must always agree.
         reasons = result["_reason"]

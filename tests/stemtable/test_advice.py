@@ -3,6 +3,7 @@
 import io
 import re
 import shlex
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -16,28 +17,31 @@ CASES = Path(__file__).with_name("cases")
 AREA = {"plot_area": 400}
 
 
-def typed(flags):
+def as_typed(cure):
     """Advice as the command line would hand it on."""
     options = {}
-    for name, value in zip(*[iter(shlex.split(flags))] * 2, strict=True):
+    for name, value in zip(*[iter(shlex.split(cure.flags))] * 2, strict=True):
         name = name.removeprefix("--").replace("-", "_")
         if name in ("column", "unit"):
             options.setdefault(name, {}).update([value.split("=", 1)])
         else:
             options[name] = (*options.get(name, ()), value) if name in ("where", "ignore") else value
-    return options
+    return type(cure)(cure.when, options)
 
 
-def followed(source, options, choice=0):
-    """The summary after taking the advice of each refusal, and the advice that was taken."""
+def stem_carbon(source, **options):
+    return gistools.stem_carbon(source, **{"equations": "ung2008", **options})
+
+
+def followed(source, options, choice=0, run=stem_carbon):
+    """The result after taking the advice of each refusal, and the advice that was taken."""
     taken = {}
     for _ in range(4):
         try:
-            return gistools.stem_carbon(source, **{"equations": "ung2008", **options}), as_flags(taken)
+            return run(source, **options), as_flags(taken)
         except DoubtError as error:
             for doubt in error.doubts:
-                cure = doubt.cures[choice]
-                cure = type(cure)(cure.when, typed(cure.flags))
+                cure = as_typed(doubt.cures[choice])
                 options, taken = with_cure(options, cure), with_cure(taken, cure)
     pytest.fail(f"The advice does not settle it: {as_flags(taken)}")
 
@@ -98,10 +102,12 @@ def frame(text):
         ),
     ],
 )
-def test_both_readings_of_a_doubt(text, options, advice, likeliest, otherwise):
-    result, taken = followed(frame(text), options)
-    assert (taken, result.summary["n_trees"]) == (advice, likeliest)
-    assert followed(frame(text), options, choice=-1)[0].summary["n_trees"] == otherwise
+def test_both_readings_of_a_doubt(read, text, options, advice, likeliest, otherwise):
+    """These doubts are settled as the table is read, so no carbon is computed."""
+    for choice, n_trees in ((0, likeliest), (-1, otherwise)):
+        stems, taken = followed(frame(text), options, choice, partial(read, is_summed=True))
+        assert (taken == advice) == (choice == 0)
+        assert sum(stems["if(_reason IS NULL, _count, 0)"]) == n_trees
 
 
 SIX_TREES = frame("plot,species,dbh / 1,@,10 / 1,@,20 / 1,@,40 / 2,@,40 / 2,@,10 / 2,@,20").assign(tag=[1, 2, 3] * 2)
@@ -131,7 +137,8 @@ def test_a_missed_plot_column_is_never_blamed_on_the_unit():
     with pytest.raises(gistools.InputError, match=re.escape('column={"plot": "koeala"}')) as refusal:
         gistools.stem_carbon(table, plot_area=50, equations="ung2008")
     assert "mm" not in str(refusal.value)
-    assert followed(table, {"plot_area": 50})[0].summary["n_plots"] == 13
+    [doubt] = refusal.value.doubts
+    assert followed(table, with_cure({"plot_area": 50}, as_typed(doubt.cures[0])))[0].summary["n_plots"] == 13
 
 
 @pytest.mark.parametrize(
