@@ -51,6 +51,17 @@ def write_stems(path: Path, n_stems: int) -> None:
             writer.write_table(pa.table(columns, schema=schema), row_group_size=_ROWS_IN_GROUP)
 
 
+def write_stems_with_heights(path: Path, stems: Path) -> None:
+    """The same stems, each with a height to the decimetre that scatters by 15% around one curve."""
+    generator, source = np.random.default_rng(_SEED), pq.ParquetFile(stems)
+    schema = source.schema_arrow.append(pa.field("height_m", pa.float64()))
+    with pq.ParquetWriter(path, schema, use_dictionary=["species", "dbh_cm", "height_m"]) as writer:
+        for batch in source.iter_batches(_ROWS_IN_GROUP):
+            dbh_cm = batch["dbh_cm"].to_numpy()
+            height_m = 1.3 + (dbh_cm / (1.2 + 0.18 * dbh_cm)) ** 2 * generator.lognormal(0, 0.15, len(dbh_cm))
+            writer.write_batch(batch.append_column("height_m", pa.array(height_m.round(1))))
+
+
 def write_polygons(path: Path, n_stems: int, n_polygons: int) -> None:
     """The Voronoi cells of random points, which fill the extent."""
     import geopandas as gpd
