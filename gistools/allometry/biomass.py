@@ -32,6 +32,7 @@ class Biomass:
     trees: str  # the live ones, with their choices and `columns`
     columns: list[str]  # the computed columns that the user sees, in order
     height_curves: str | None
+    predicts_heights: bool
 
 
 def compute_biomass(census: Census, methods: Methods) -> Biomass:
@@ -51,8 +52,9 @@ def compute_biomass(census: Census, methods: Methods) -> Biomass:
     stress = stress_index(census, rows, options.stress) if options.stress is not None else None
     rows = workspace.view("stressed", f"SELECT *, ({stress or 'NULL'})::DOUBLE AS _stress FROM {rows}")
     rows = with_own_forms(census, methods, rows)
+    stress_of_heights = _stress_of_heights(methods, stress)
     if methods.uses_height:
-        rows = with_heights(census, rows, curves=curves, stress=_stress_of_heights(methods, stress))
+        rows = with_heights(census, rows, curves=curves, stress=stress_of_heights)
     equation_choices = choose_equations(census, methods, rows)
     check_coverage(census, rows, equation_choices, methods)
 
@@ -66,7 +68,7 @@ def compute_biomass(census: Census, methods: Methods) -> Biomass:
             "Add a column of g/cm3 and name it with --column wood_density=NAME."
         )
     _warn_of_zero_masses(workspace, equation_choices, trees)
-    return Biomass(methods, equation_choices, rows, trees, _columns(methods), curves)
+    return Biomass(methods, equation_choices, rows, trees, _columns(methods), curves, bool(curves or stress_of_heights))
 
 
 def _stress_of_heights(methods: Methods, given: str | None) -> str | None:
@@ -79,21 +81,21 @@ def _stress_of_heights(methods: Methods, given: str | None) -> str | None:
 
 
 def biomass_view(
-    census: Census, methods: Methods, equation_choices: str, rows: str, *, stand: str | None = None
+    census: Census, methods: Methods, equation_choices: str, rows: str, *, dead_in: str | None = None
 ) -> str:
     """`rows`, which has `_stand_root_ratio`, with every mass and carbon. A column is computed only if it is read.
 
-    `stand` has the stems whose mean wood density stands in for a missing one, if they are not `rows` alone.
+    For dead trees, `dead_in` has their whole stand, whose mean wood density stands in for a missing one.
     """
     workspace, options = census.workspace, methods.options
-    flat, structs = flattened(workspace, equation_choices)
+    flat, structs = flattened(workspace, equation_choices, are_dead=bool(dead_in))
     share = f"coalesce(_heartwood_share, {literal(options.heartwood_share)}) AS _heartwood_share"
     chosen = workspace.view(
         "chosen", f"SELECT * REPLACE ({', '.join([*structs, share])}) FROM {join_choices(rows, flat, methods)}"
     )
     shown, density = ["_dbh_cm AS dbh_cm", "_height_m AS height_m"], "NULL"
     if methods.uses_density:
-        means = _plot_densities(workspace, join_choices(stand, equation_choices, methods) if stand else chosen)
+        means = _plot_densities(workspace, join_choices(dead_in, equation_choices, methods) if dead_in else chosen)
         if methods.zones.is_auto:
             _assume_missing_densities(workspace, means)
         chosen += f" JOIN {means} ON _plot IS NOT DISTINCT FROM _density_plot"
@@ -103,7 +105,7 @@ def biomass_view(
             f"if({_TAKES_DENSITY}, _gistools.density_match(_wood_density, _model), NULL) AS density_match",
         ]
     further = [f"{name} := {column}" for role, (name, column) in _FURTHER_MEASURES.items() if role in methods.roles]
-    further += ["_decay := if(_is_dead, _decay_class, NULL)"] if "nsvb" in methods.forms else []
+    further += ["_decay := _decay_class"] if dead_in else []
     further += ["_site_stress := _stress"] if methods.uses_stress else []
     further += [f"_density := {density}", f"_slope := {literal(options.bole_slope)}"]
     tree = f"_gistools.tree(_dbh_cm, {'_height_m' if methods.uses_height else 'NULL::DOUBLE'}, {', '.join(further)})"

@@ -41,5 +41,5 @@ def dead_biomass(census: Census, biomass: Biomass, prefix: str = "") -> str:
         f"SELECT * REPLACE (coalesce(_decay_class, {_ASSUMED_DECAY_CLASS}) AS _decay_class), "
         f"NULL::DOUBLE AS _stand_root_ratio FROM {dead}",
     )
-    as_if_alive = biomass_view(census, biomass.methods, biomass.equation_choices, rows, stand=biomass.rows)
+    as_if_alive = biomass_view(census, biomass.methods, biomass.equation_choices, rows, dead_in=biomass.rows)
     return census.keep("decayed", f"SELECT * FROM _gistools.decayed_trees('{as_if_alive}')")

@@ -62,7 +62,7 @@ def choose_equations(census: Census, methods: Methods, rows: str) -> str:
         JOIN {lists} ON _zone = _list_zone AND _own_form IS NOT DISTINCT FROM _list_form
         JOIN {taxa} AS own ON _lookup = own._text
         JOIN {taxa} AS lent ON _equation_lookup = lent._text
-        CROSS JOIN unnest({literal([False, True] if methods.uses_height else [False])}) AS heights (_has_height)
+        CROSS JOIN unnest({literal(_height_cases(census, methods, rows))}) AS heights (_has_height)
         """,
     )
     replaced = ",".join(f"{level}={value!r}" for level, value in options.set_fraction.items()) or None
@@ -83,6 +83,13 @@ def choose_equations(census: Census, methods: Methods, rows: str) -> str:
         ) AS _its
         """,
     )
+
+
+def _height_cases(census: Census, methods: Methods, rows: str) -> list[bool]:
+    """The values of `_has_height`. Equations that no stem takes would still slow a large run, so it looks first."""
+    if not methods.uses_height:
+        return [False]
+    return [False, True] if census.is_small or census.workspace.has_rows(f"{rows} WHERE _height_m IS NULL") else [True]
 
 
 def _is_parted(methods: Methods) -> bool:

@@ -30,10 +30,12 @@ class Fallbacks:
         """`prefix` begins each warning, where a run calculates the biomass in several ways."""
         self._workspace, self._biomass, self._prefix = census.workspace, biomass, prefix
         methods, equation_choices = biomass.methods, biomass.equation_choices
-        generic = literal([name for name, listed in built_in_sets().items() if listed.is_generic])
+        generic = [name for name, listed in built_in_sets().items() if listed.is_generic]
+        generic = self._distinct("_equation.set", f"_equation.set IN {literal(generic)}")
+        not_generic = f" AND _equation.set NOT IN {literal(generic)}" if generic else ""
         by_name = {
-            "pooled_equation": f"equation_match = 'pooled' AND _equation.set NOT IN {generic}",
-            "genus_equation": f"equation_match = 'genus' AND _equation.set NOT IN {generic}",
+            "pooled_equation": f"equation_match = 'pooled'{not_generic}",
+            "genus_equation": f"equation_match = 'genus'{not_generic}",
             "substitute_equation": "equation_match = 'substitute'",
             "later_set": "_equation.set != _first_set",
             "genus_fraction": "fraction_match IN ('genus', 'pooled')",
@@ -41,6 +43,7 @@ class Fallbacks:
         }
         has_range = "coalesce(_min_dbh_cm, _max_dbh_cm) IS NOT NULL"
         possible = by_name | {"outside_range": has_range, "unknown_range": f"NOT {has_range}"}
+        possible["no_height"] = "NOT _has_height"
         tests = ", ".join(f"bool_or({test}) AS {name}" for name, test in possible.items())
         [occurs] = self._workspace.records(f"SELECT {tests} FROM {equation_choices}")
         conditions = by_name | {"outside_range": "outside_range", "unknown_range": "outside_range IS NULL"}
@@ -51,15 +54,17 @@ class Fallbacks:
             conditions[_on_tree_equation(form)] = f"growth_form = {literal(form)} AND _equation.set != {own_set}"
         if methods.uses_height:
             conditions |= {"no_height": "height_m IS NULL", "predicted_height": "height_source != 'measured'"}
+            occurs["predicted_height"] = biomass.predicts_heights
         if methods.uses_density:
             conditions |= {f"{match}_density": f"density_match = '{match}'" for match in ("genus", "family", "plot")}
         self._names = list(conditions)
         self.extra: dict[str, str] = {}
+        # A sum skips a NULL, which is cheaper than adding a zero.
         for name, condition in conditions.items():
             if occurs.get(name, True):
-                self.extra[f"_{name}_kg"] = f"if({condition}, woody_kg, 0)"
+                self.extra[f"_{name}_kg"] = f"CASE WHEN {condition} THEN woody_kg END"
                 if name in _COUNTED:
-                    self.extra[f"_n_{name}"] = f"if({condition}, 1, 0)"
+                    self.extra[f"_n_{name}"] = f"CASE WHEN {condition} THEN 1e0 END"
 
     def summarise(self, totals: Mapping[str, Any]) -> dict[str, Any]:
         """`totals` holds the sums of `extra`. Gives the warnings and citations too."""

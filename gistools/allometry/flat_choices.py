@@ -8,9 +8,11 @@ from gistools.core.workspace import Workspace
 _READ_FOR_EACH_STEM = ("_model", "_root_model", "_tissues", "_general")
 # Every field of a struct costs time, also a NULL one. The macros name these only if some equation has them.
 _OPTIONAL_FIELDS = ("expressions", "density_power", "shoot_power", "is_power_sum")
+# A list is the dearest thing to join, and live trees do not read this one.
+_OF_DEAD_TREES = '_model."nsvb"."_terms"."of_decay_class"'
 
 
-def flattened(workspace: Workspace, equation_choices: str) -> tuple[str, list[str]]:
+def flattened(workspace: Workspace, equation_choices: str, *, are_dead: bool) -> tuple[str, list[str]]:
     """A table of the choices with their structs taken apart, and the columns that put them together after a join.
 
     A join copies plain columns much faster than a struct's fields. What all names share is not joined at all.
@@ -20,7 +22,7 @@ def flattened(workspace: Workspace, equation_choices: str) -> tuple[str, list[st
     unread = [name for name in _OPTIONAL_FIELDS if name not in workspace.model_macros]
 
     def rebuilt(path: str, kind: Any, values: list[Any]) -> str:
-        if all(value is None for value in values):
+        if all(value is None for value in values) or (path == _OF_DEAD_TREES and not are_dead):
             if kind.id == "struct":
                 kind = (
                     f"STRUCT({', '.join(f'{identifier(n)} {inner}' for n, inner in kind.children if n not in unread)})"

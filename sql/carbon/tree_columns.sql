@@ -77,9 +77,14 @@ CREATE OR REPLACE MACRO _gistools.masses_of_trees(_trees) AS TABLE
         FROM query_table(_trees)
     ),
 
-    _modelled AS (
-        SELECT *, _gistools.model_terms(_model, _tree, _given) AS _terms
+    _worked_out AS (
+        SELECT *, _gistools.model_workings(_model, _tree, _given) AS _workings
         FROM _evaluated
+    ),
+
+    _modelled AS (
+        SELECT *, _gistools.model_terms(_model, _workings, _given) AS _terms
+        FROM _worked_out
     ),
 
     _woody AS (

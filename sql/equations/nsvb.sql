@@ -1,5 +1,5 @@
 -- National Scale Volume and Biomass (NSVB): Westfall et al. 2024, USDA Forest Service GTR WO-104. See docs/nsvb.md.
--- needs: taxonomy/taxa
+-- needs: taxonomy/taxa, equations/measures
 --
 -- _gistools.nsvb_code(taxon)
 --     From a struct of `_gistools.taxon`: {_spcd, _match}, where `_match` is 'species', 'genus' (its `spp.` code)
@@ -12,7 +12,7 @@
 -- _gistools.nsvb_masses(model, dbh_cm, height_m, actual_height_m, crown_ratio, cull, decay_class)
 --     {wood, bark, branch, foliage} in kg, harmonised; NULL without a model, a diameter or a height, or for a decay
 --     class outside 1 to 5. `height_m` is the height with an unbroken top. The last four may be NULL: unbroken, the
---     province's mean, sound, alive. `crown_ratio` and `cull` are fractions. No subquery; each argument is used once.
+--     province's mean, sound, alive. `crown_ratio` and `cull` are fractions. No subquery.
 -- _gistools.nsvb_ecodivision(code)
 --     The division of any such code; NULL for NULL or blank; else an error that lists the divisions. No subquery.
 -- _gistools.nsvb_live_carbon (_spcd, _carbon_fraction)
@@ -196,74 +196,120 @@ CREATE OR REPLACE MACRO _gistools.nsvb_model(_for_spcd, _for_ecodivision, _for_p
         ON _species._wood_class = _crowns._wood_class AND _found._wanted_province = _crowns._province
 );
 
--- Model forms 1 to 5. `_of` is {form, a, b, c, p, q}.
-CREATE OR REPLACE MACRO _gistools.nsvb_equation(_of, _dbh_in, _height_ft, _wood_sg) AS
-_of.a * pow(_height_ft, _of.c) * CASE _of.form
-    WHEN 1 THEN pow(_dbh_in, _of.b)
-    WHEN 2
-        THEN
-            pow(least(_dbh_in, _of.q), _of.b)
-            * pow(greatest(_dbh_in / _of.q, 1), _of.p)
-    WHEN 3 THEN pow(_dbh_in, _of.p * pow(1 - exp(-_of.b * _dbh_in), _of.q))
-    WHEN 4 THEN pow(_dbh_in, _of.b) * exp(-_of.p * _dbh_in)
-    WHEN 5 THEN pow(_dbh_in, _of.b) * _wood_sg
-END;
+-- Model forms 1 to 5. `_of` is {form, a, b, c, p, q}. A tree's equations share the logarithms of its D and H.
+--   1  a D^b H^c
+--   2  as 1 up to a D of q, and beyond it a q^(b - p) D^p H^c
+--   3  a D^(p (1 - e^(-b D))^q) H^c
+--   4  as 1, times e^(-p D)
+--   5  as 1, times the wood's specific gravity
+CREATE OR REPLACE MACRO _gistools.nsvb_form(_of, _dbh_in, _ln_dbh_in, _ln_height_ft, _wood_sg) AS
+_of.a * exp(_of.c * _ln_height_ft + CASE _of.form
+    WHEN 1 THEN _of.b * _ln_dbh_in
+    WHEN 2 THEN _of.b * _ln_dbh_in + (_of.p - _of.b) * greatest(_ln_dbh_in - ln(_of.q), 0)
+    WHEN 4 THEN _of.b * _ln_dbh_in - _of.p * _dbh_in
+    WHEN 5 THEN _of.b * _ln_dbh_in + ln(_wood_sg)
+    WHEN 3 THEN _of.p * pow(1 - exp(-_of.b * _dbh_in), _of.q) * _ln_dbh_in
+END);
+
+CREATE OR REPLACE MACRO _gistools.nsvb_equation(_of, _tree, _wood_sg) AS _gistools.nsvb_form(
+    _of, _tree.dbh_cm / 2.54e0, _tree.ln_dbh - ln(2.54e0), _tree.ln_height - ln(0.3048e0), _wood_sg
+);
 
 -- Model form 6: the share of a stem's volume that lies below a share of its height.
 CREATE OR REPLACE MACRO _gistools.nsvb_volume_share(_alpha, _beta, _height_share) AS
 pow(1 - pow(1 - _height_share, _alpha), _beta);
 
--- The weights of the whole, sound tree in pounds, and the share of each that this tree still has.
-CREATE OR REPLACE MACRO _gistools.nsvb_steps(
-    _model, _dbh_cm, _height_m, _actual_height_m, _crown_ratio, _cull, _decay_class
-) AS list_transform(
-    [{
-        '_of': struct_extract(_model, '_terms'), '_in': _dbh_cm::DOUBLE / 2.54, '_ft': _height_m::DOUBLE / 0.3048,
-        '_actual_ft': _actual_height_m::DOUBLE / 0.3048, '_crown': _crown_ratio::DOUBLE, '_rot': _cull::DOUBLE,
-        '_decay': _decay_class::INTEGER
-    }],
-    lambda _t: if(_t._of IS NOT null AND _t._in > 0 AND _t._ft > 0 AND coalesce(_t._decay, 1) BETWEEN 1 AND 5, {
-        '_wood_lb': _t._of.wood_sg * 62.4 * _gistools.nsvb_equation(_t._of.wood_volume, _t._in, _t._ft, _t._of.wood_sg),
-        '_bark_lb': _gistools.nsvb_equation(_t._of.bark, _t._in, _t._ft, _t._of.wood_sg),
-        '_branch_lb': _gistools.nsvb_equation(_t._of.branch, _t._in, _t._ft, _t._of.wood_sg),
-        '_total_lb': _gistools.nsvb_equation(_t._of.total, _t._in, _t._ft, _t._of.wood_sg),
-        '_foliage_lb': _gistools.nsvb_equation(_t._of.foliage, _t._in, _t._ft, _t._of.wood_sg),
-        '_stem_left': if(
-            _t._actual_ft < _t._ft,
-            _gistools.nsvb_volume_share(_t._of.ratio_alpha, _t._of.ratio_beta, greatest(_t._actual_ft, 0) / _t._ft), 1
+-- The weights of the whole, sound tree in pounds, and the share of each that this tree still has. `_of` is a model's
+-- `_terms`. This runs for each of millions of stems, and a lambda would make it ten times as slow.
+CREATE OR REPLACE MACRO _gistools.nsvb_steps_of(_of, _tree, _crown_ratio) AS {
+    '_wood_lb': _of.wood_sg * 62.4 * _gistools.nsvb_equation(_of.wood_volume, _tree, _of.wood_sg),
+    '_bark_lb': _gistools.nsvb_equation(_of.bark, _tree, _of.wood_sg),
+    '_branch_lb': _gistools.nsvb_equation(_of.branch, _tree, _of.wood_sg),
+    '_total_lb': _gistools.nsvb_equation(_of.total, _tree, _of.wood_sg),
+    '_foliage_lb': _gistools.nsvb_equation(_of.foliage, _tree, _of.wood_sg),
+    '_stem_left': if(
+        _tree.actual_height_m < _tree.height_m,
+        _gistools.nsvb_volume_share(
+            _of.ratio_alpha, _of.ratio_beta, greatest(_tree.actual_height_m, 0) / _tree.height_m
         ),
-        -- An observed crown ratio is a share of the actual height, so the lost top is added to that crown.
-        '_crown_left': if(
-            _t._actual_ft < _t._ft,
-            greatest(
-                1 - (_t._ft - _t._actual_ft)
-                / coalesce(_t._ft - _t._actual_ft * (1 - _t._crown), _t._ft * _t._of.mean_crown_ratio),
-                0
+        1
+    ),
+    -- An observed crown ratio is a share of the actual height, so the lost top is added to that crown.
+    '_crown_left': if(
+        _tree.actual_height_m < _tree.height_m,
+        greatest(
+            1 - (_tree.height_m - _tree.actual_height_m) / coalesce(
+                _tree.height_m - _tree.actual_height_m * (1 - _crown_ratio), _tree.height_m * _of.mean_crown_ratio
             ),
-            1
+            0
         ),
-        -- A live tree's cull weighs as wood of decay class 3. A dead tree's is part of its decay.
-        '_wood_kept': coalesce(
-            _t._of.of_decay_class[_t._decay].density, 1 - coalesce(_t._rot, 0) * (1 - _t._of.cull_density)
-        ),
-        '_bark_kept': coalesce(_t._of.of_decay_class[_t._decay].density * _t._of.of_decay_class[_t._decay].bark, 1),
-        '_branch_kept': coalesce(_t._of.of_decay_class[_t._decay].density * _t._of.of_decay_class[_t._decay].branch, 1),
-        '_foliage_kept': if(_t._decay IS null, 1, 0)
-    }, null)
-)[1];
+        1
+    ),
+    -- A live tree's cull weighs as wood of decay class 3. A dead tree's is part of its decay.
+    '_wood_kept': if(
+        _tree.decay_class IS null,
+        1 - coalesce(_tree.cull, 0) * (1 - _of.cull_density),
+        _of.of_decay_class[_tree.decay_class].density
+    ),
+    '_bark_kept': if(
+        _tree.decay_class IS null,
+        1,
+        _of.of_decay_class[_tree.decay_class].density * _of.of_decay_class[_tree.decay_class].bark
+    ),
+    '_branch_kept': if(
+        _tree.decay_class IS null,
+        1,
+        _of.of_decay_class[_tree.decay_class].density * _of.of_decay_class[_tree.decay_class].branch
+    ),
+    '_foliage_kept': if(_tree.decay_class IS null, 1e0, 0e0)
+};
 
 -- Kilograms for each pound of a woody part, once the parts are scaled to add up to the predicted total.
 CREATE OR REPLACE MACRO _gistools.nsvb_harmonised_kg(_steps) AS
 0.45359237 * _steps['_total_lb'] / (_steps['_wood_lb'] + _steps['_bark_lb'] + _steps['_branch_lb']);
+
+CREATE OR REPLACE MACRO _gistools.nsvb_woody_part_kg(_steps, _weight, _left, _kept) AS
+_steps[_weight] * _steps[_left] * _steps[_kept] * _gistools.nsvb_harmonised_kg(_steps);
+
+CREATE OR REPLACE MACRO _gistools.nsvb_wood_kg(_steps) AS
+_gistools.nsvb_woody_part_kg(_steps, '_wood_lb', '_stem_left', '_wood_kept');
+
+CREATE OR REPLACE MACRO _gistools.nsvb_bark_kg(_steps) AS
+_gistools.nsvb_woody_part_kg(_steps, '_bark_lb', '_stem_left', '_bark_kept');
+
+CREATE OR REPLACE MACRO _gistools.nsvb_branch_kg(_steps) AS
+_gistools.nsvb_woody_part_kg(_steps, '_branch_lb', '_crown_left', '_branch_kept');
+
+CREATE OR REPLACE MACRO _gistools.nsvb_foliage_kg(_steps) AS
+_steps['_foliage_lb'] * _steps['_crown_left'] * _steps['_foliage_kept'] * 0.45359237;
+
+-- A `tree` from any numbers; NULL for one that the equations cannot take.
+CREATE OR REPLACE MACRO _gistools.nsvb_tree(_dbh_cm, _height_m, _actual_height_m, _cull, _decay_class) AS CASE
+    WHEN _dbh_cm > 0 AND _height_m > 0 AND coalesce(_decay_class::INTEGER, 1) BETWEEN 1 AND 5
+        THEN _gistools.tree(
+            _dbh_cm::DOUBLE, _height_m::DOUBLE, _actual_height := _actual_height_m, _cull_share := _cull,
+            _decay := _decay_class
+        )
+END;
+
+CREATE OR REPLACE MACRO _gistools.nsvb_steps(
+    _model, _dbh_cm, _height_m, _actual_height_m, _crown_ratio, _cull, _decay_class
+) AS list_transform(
+    [{
+        '_of': struct_extract(_model, '_terms'), '_crown': _crown_ratio::DOUBLE,
+        '_tree': _gistools.nsvb_tree(_dbh_cm, _height_m, _actual_height_m, _cull, _decay_class)
+    }],
+    lambda _t: CASE
+        WHEN _t._of IS NOT null AND _t._tree IS NOT null THEN _gistools.nsvb_steps_of(_t._of, _t._tree, _t._crown)
+    END
+)[1];
 
 CREATE OR REPLACE MACRO _gistools.nsvb_masses(
     _model, _dbh_cm, _height_m, _actual_height_m, _crown_ratio, _cull, _decay_class
 ) AS list_transform(
     [_gistools.nsvb_steps(_model, _dbh_cm, _height_m, _actual_height_m, _crown_ratio, _cull, _decay_class)],
     lambda _s: CASE WHEN _s IS NOT null THEN {
-        'wood': _s._wood_lb * _s._stem_left * _s._wood_kept * _gistools.nsvb_harmonised_kg(_s),
-        'bark': _s._bark_lb * _s._stem_left * _s._bark_kept * _gistools.nsvb_harmonised_kg(_s),
-        'branch': _s._branch_lb * _s._crown_left * _s._branch_kept * _gistools.nsvb_harmonised_kg(_s),
-        'foliage': _s._foliage_lb * _s._crown_left * _s._foliage_kept * 0.45359237
+        'wood': _gistools.nsvb_wood_kg(_s), 'bark': _gistools.nsvb_bark_kg(_s),
+        'branch': _gistools.nsvb_branch_kg(_s), 'foliage': _gistools.nsvb_foliage_kg(_s)
     } END
 )[1];

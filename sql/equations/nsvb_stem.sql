@@ -31,7 +31,7 @@ CREATE OR REPLACE MACRO _gistools.nsvb_stem(
     _whole_tree AS (
         SELECT
             *,
-            _gistools.nsvb_equation(_outside, _d_in, _h_ft, null) AS _outside_ft3,
+            _gistools.nsvb_equation(_outside, _sized, null) AS _outside_ft3,
             _gistools.nsvb_steps(
                 _tree_model, _dbh_cm, _height_m, _actual_height_m, _crown_ratio, _cull, _decay_class
             ) AS _steps,
@@ -42,6 +42,7 @@ CREATE OR REPLACE MACRO _gistools.nsvb_stem(
         CROSS JOIN (
             SELECT
                 _gistools.nsvb_model(_spcd, _ecodivision, _is_planted) AS _tree_model,
+                _gistools.nsvb_tree(_dbh_cm, _height_m, null, null, null) AS _sized,
                 _dbh_cm / 2.54 AS _d_in,
                 _height_m / 0.3048 AS _h_ft
         ) AS _measured
@@ -70,8 +71,8 @@ CREATE OR REPLACE MACRO _gistools.nsvb_stem(
     )
 
     SELECT
-        _gistools.nsvb_equation(_wood, _d_in, _h_ft, null) AS _wood_volume_ft3,
-        _gistools.nsvb_equation(_bark, _d_in, _h_ft, null) AS _bark_volume_ft3,
+        _gistools.nsvb_equation(_wood, _sized, null) AS _wood_volume_ft3,
+        _gistools.nsvb_equation(_bark, _sized, null) AS _bark_volume_ft3,
         _top_at * _h_ft AS _merchantable_height_ft,
         _stump_share,
         _stump_lb,

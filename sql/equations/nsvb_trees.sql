@@ -22,21 +22,21 @@ CREATE OR REPLACE MACRO _gistools.dbh_if_shares_fit(_tree) AS CASE
 END;
 
 -- The crown ratio is that of the stem that stands.
-CREATE OR REPLACE MACRO _gistools.nsvb_terms(_model, _tree, _given) AS list_transform(
-    [
-        _gistools.nsvb_masses(
-            _model.nsvb, _gistools.dbh_if_shares_fit(_tree), _tree.height_m, _tree.actual_height_m,
-            coalesce(_tree.crown_ratio, CASE
-                WHEN _tree.crown_base_m BETWEEN 0 AND coalesce(_tree.actual_height_m, _tree.height_m)
-                    THEN 1 - _tree.crown_base_m / coalesce(_tree.actual_height_m, _tree.height_m)
-            END),
-            _tree.cull, _tree.decay_class
-        )
-    ],
-    lambda _kg: {
-        'main': _kg.wood, 'bark': _kg.bark, 'branch': _kg.branch, 'foliage': _kg.foliage, 'has_branch_model': true
-    }
-)[1];
+CREATE OR REPLACE MACRO _gistools.nsvb_workings(_model, _tree, _given) AS CASE
+    WHEN _gistools.dbh_if_shares_fit(_tree) IS NOT null
+        THEN _gistools.nsvb_steps_of(_model.nsvb._terms, _tree, coalesce(_tree.crown_ratio, CASE
+            WHEN _tree.crown_base_m BETWEEN 0 AND _tree.actual_height_m
+                THEN 1 - _tree.crown_base_m / _tree.actual_height_m
+        END))
+END;
+
+CREATE OR REPLACE MACRO _gistools.nsvb_terms(_workings, _given) AS {
+    'main': _gistools.nsvb_wood_kg(_workings),
+    'bark': _gistools.nsvb_bark_kg(_workings),
+    'branch': _gistools.nsvb_branch_kg(_workings),
+    'foliage': _gistools.nsvb_foliage_kg(_workings),
+    'has_branch_model': true
+};
 
 INSERT INTO _gistools.fractions BY NAME
 SELECT

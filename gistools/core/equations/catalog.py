@@ -45,7 +45,7 @@ class Form:
     components: tuple[str, ...]  # the first is the model's `main`
     optional_components: tuple[str, ...]
     is_plain_sum: bool  # the woody biomass is the sum of its components' equations
-    topic: str  # for a form that is more than expressions: the file of `NAME_terms`, and of any `NAME_parameters`
+    topic: str  # for a form that is more than expressions: the file of `NAME_terms`, `_workings` and `_parameters`
     reads: tuple[str, ...]  # the roles of the further columns that such a form reads
     meaning: str
 

@@ -43,7 +43,8 @@ def model_macros(db: duckdb.DuckDBPyConnection) -> str:
         "main_kg(_model, _tree, _shoot_kg)": "_gistools.equation_kg(_model.main, _tree, _shoot_kg)"
         + (" * _gistools.one_if_measured(_model, _tree)" if has_further_inputs else ""),
         "equation_terms(_model, _tree)": _equation_terms(),
-        "model_terms(_model, _tree, _given)": _model_terms(held),
+        "model_workings(_model, _tree, _given)": _model_workings(held),
+        "model_terms(_model, _workings, _given)": _model_terms(held),
         "tree_model(_for_taxon, _its_equation, _sets, _place, _was_planted)": _tree_model(held, density_sets),
     }
     return _script(macros)
@@ -119,11 +120,19 @@ def _equation_terms() -> str:
     )
 
 
-def _model_terms(held: Collection[Form]) -> str:
-    """`_given` is what `equation_terms` gave. A form with a model of its own goes on from there."""
-    cases = [
-        f"WHEN '{form.name}' THEN _gistools.{form.name}_terms(_model, _tree, _given)" for form in held if form.topic
+def _model_workings(held: Collection[Form]) -> str:
+    """What a form with a model of its own works out first, and then uses several times."""
+    fields = [
+        f"'{name}': CASE WHEN _model.form = '{name}' THEN _gistools.{name}_workings(_model, _tree, _given) END"
+        for name in (form.name for form in held if form.has_parameters)
     ]
+    return f"{{{', '.join(fields)}}}" if fields else "NULL"
+
+
+def _model_terms(held: Collection[Form]) -> str:
+    """`_given` is what `equation_terms` gave. A form with a file of its own goes on from there."""
+    workings = {form.name: f"_workings.{form.name}" if form.has_parameters else "NULL" for form in held if form.topic}
+    cases = [f"WHEN '{name}' THEN _gistools.{name}_terms({own}, _given)" for name, own in workings.items()]
     return f"CASE _model.form {' '.join(cases)} ELSE _given END" if cases else "_given"
 
 

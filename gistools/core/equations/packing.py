@@ -33,15 +33,16 @@ def packing_macros(db: duckdb.DuckDBPyConnection, held: Collection[Form], *, has
     # A form's own parameters follow the common ones, and only in a model of that form.
     own_numbers, own_terms = "", ""
     for name in (each.name for each in held if each.topic and not each.has_parameters):
-        own_terms += f" WHEN '{name}' THEN _gistools.{name}_terms(NULL, _tree, _given)"
+        own_terms += f" WHEN '{name}' THEN _gistools.{name}_terms(NULL, _given)"
     for name in (each.name for each in held if each.has_parameters):
         no_equation = "NULL::STRUCT(set VARCHAR, name VARCHAR)"
         [kind] = db.sql(f"SELECT _gistools.{name}_parameters(_gistools.taxon(NULL), {no_equation}, NULL, NULL)").types
         with_own = list(numbers)
         model = f"struct_insert({facts}, {name} := {_laid_out(f'_model[{name!r}]', kind, with_own)})"
         own_numbers += f" WHEN '{name}' THEN [{', '.join(with_own[len(numbers) :])}]"
-        own_terms += f" WHEN '{name}' THEN list_transform([{model}], lambda _own: "
-        own_terms += f"_gistools.{name}_terms(_own, _tree, _given))[1]"
+        workings = f"list_transform([{model}], lambda _own: _gistools.{name}_workings(_own, _tree, _given))"
+        own_terms += f" WHEN '{name}' THEN list_transform({workings}, "
+        own_terms += f"lambda _workings: _gistools.{name}_terms(_workings, _given))[1]"
 
     all_numbers = f"[{', '.join(numbers)}] || CASE _model['form']{own_numbers} ELSE [] END"
     masses = f"list_transform([{', '.join(terms)}], lambda _term: _gistools.equation_kg(_term, _tree, NULL::DOUBLE))"
