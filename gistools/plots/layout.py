@@ -45,6 +45,7 @@ class Layout:
         self.hectares: Grid | None = None
         self.residual_m: float | None = None  # of the corners, in the worst plot
         self._size_m = size_m
+        self._untested: dict[str, str] = {}  # each view of `locate`, as it is if its place excludes no stem
         types = {"_plot_number": "BIGINT", "_plot_name": "VARCHAR", "_stratum": "VARCHAR", "_outline": "GEOMETRY"}
         rows = (_row(number, plot) for number, plot in enumerate(listed.plots, 1))
         self.plot_table = store(workspace, "plots", types | dict.fromkeys(_NUMBERS, "DOUBLE"), rows)
@@ -92,7 +93,10 @@ class Layout:
         frame, design = self.frame, self.design
         margin_m = f"_gistools.mapping_error_m({literal(self._size_m)})" if design.is_assumed else "0"
         has_box = any(plot.box for plot in self.listed.plots)
-        tests = ["_plot_number IS NOT NULL", self.is_in_box(margin_m) if has_box else frame.has_position]
+        may_be_outside = has_box and not self._holds_all(relation)
+        # The survey's bounds say nothing of the stems that do not count.
+        needs_box = may_be_outside or (has_box and bool(self.stems.reasons))
+        tests = ["_plot_number IS NOT NULL", self.is_in_box(margin_m) if needs_box else frame.has_position]
         # No box holds a stem without x or y, but one may hold a stem at a negative distance.
         is_in = " AND ".join(tests + [frame.has_position] * frame.is_polar)
         # The relation's columns travel under other names, so that none collides with a working column.
@@ -100,7 +104,6 @@ class Layout:
         carried = [*PLACING_COLUMNS, *(f"{identifier(name)} AS {alias}" for name, alias in aliases.items())]
         framed = self.framed(f"(SELECT {', '.join(carried)} FROM {relation})")
         query = f"SELECT *, CASE WHEN {is_in} THEN _frame_x END AS _at_x, _frame_y AS _at_y FROM ({framed})"
-        may_be_outside = has_box and not self._holds_all(relation)
         is_outside = f"_at_x IS NULL AND {frame.has_position}" if may_be_outside else "false"
         query = (
             self.subplots.locate(query, "_subplot") if self.subplots else f"SELECT *, NULL AS _subplot FROM ({query})"
@@ -119,14 +122,25 @@ class Layout:
         point = "ST_Point(_x, _y)" if frame.file_crs else frame.to_map("ST_Point(_frame_x, _frame_y)", self.plot)
         trees_ha = design.trees_ha or f"1e4 / {self.plot['_plot_m2']}"
         trees_ha = f"({trees_ha}) * _count" if self.stems.has_counts else trees_ha
-        aliases["_reason"] = f"coalesce(_reason, {self._reason(is_outside)})"
-        kept = [f"{sql} AS {identifier(name)}" for name, sql in aliases.items()]
-        return self.workspace.view(
-            "located",
-            f"SELECT {', '.join(kept)}, CASE WHEN {frame.has_position} THEN {point} END AS _point, "
-            f"_subplot::BIGINT AS _subplot_id, ({hectare})::BIGINT AS _hectare_id, {trees_ha} AS _trees_ha "
-            f"FROM ({query})",
-        )
+
+        def with_reason(reason: str) -> str:
+            kept = [f"{sql} AS {identifier(name)}" for name, sql in (aliases | {"_reason": reason}).items()]
+            return (
+                f"SELECT {', '.join(kept)}, CASE WHEN {frame.has_position} THEN {point} END AS _point, "
+                f"_subplot::BIGINT AS _subplot_id, ({hectare})::BIGINT AS _hectare_id, {trees_ha} AS _trees_ha "
+                f"FROM ({query})"
+            )
+
+        view = self.workspace.view("located", with_reason(f"coalesce(_reason, {self._reason(is_outside)})"))
+        if relation == self.stems.relation:
+            self._untested[view] = with_reason("_reason")
+        return view
+
+    def stop_testing_places(self) -> None:
+        """Call this once a pass has excluded no stem for its place. A pass that needs no cell then finds none."""
+        for view, query in self._untested.items():
+            self.workspace.db.execute(f"CREATE OR REPLACE VIEW {view} AS {query}")
+            self.workspace.definitions[view] = query
 
     def _holds_all(self, relation: str) -> bool:
         """Whether the survey has shown that each stem which counts lies in its plot's box."""

@@ -58,13 +58,20 @@ class PolygonIndex:
         def find(x: Any, y: Any) -> Any:
             # One thread at a time: GEOS asks it for prepared geometries, and two would only fight over the GIL.
             with lock:
+                if x.null_count or y.null_count:
+                    x, y = x.to_numpy(), y.to_numpy()
+                    is_blank, found = np.isnan(x) | np.isnan(y), np.zeros(len(x), dtype=np.int32)
+                    found[~is_blank] = self.find(x[~is_blank], y[~is_blank])
+                    return pa.array(found, mask=is_blank)
                 found = self.find(x.to_numpy(), y.to_numpy())
             return pa.Array.from_buffers(pa.int32(), len(found), [None, pa.py_buffer(found)])
 
         name = name or workspace.name("polygon_at")
         workspace.definitions[name] = partial(_register_anew, self._polygons, self._tolerance, self._n_points)
         # With side effects, the planner does not copy the call into each filter that uses its result.
-        workspace.db.create_function(name, find, ["DOUBLE", "DOUBLE"], "INTEGER", type="arrow", side_effects=True)  # type: ignore[call-overload]
+        # DuckDB's own handling of NULL would copy every batch.
+        options: dict[str, Any] = {"type": "arrow", "side_effects": True, "null_handling": "special"}
+        workspace.db.create_function(name, find, ["DOUBLE", "DOUBLE"], "INTEGER", **options)
         return name
 
     def find(self, x: Any, y: Any) -> Any:

@@ -82,6 +82,8 @@ def _sum_up(census: Census, biomass: Biomass, extras: ExtraOptions, estimate: Es
     estimator = Estimator(estimate)
     totals = overall_totals(layout, sums, estimator)
     account = account_for_rows(census, totals["n_trees"] + totals.get("n_dead", 0))
+    if not census.is_small and account["n_excluded"] == sum(census.stems.reasons.values()):
+        layout.stop_testing_places()
     judge_stand(census, totals)
     summary = {"n_trees": totals["n_trees"], **account}
     summary |= {key: value for key, value in totals.items() if not key.startswith("_") and key not in pools}

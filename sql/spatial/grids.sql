@@ -12,10 +12,11 @@ CREATE OR REPLACE MACRO _gistools.mapping_error_m(_size) AS if(_size > 1, 1e0, 0
 CREATE OR REPLACE MACRO _gistools.cell_index(_at, _start, _size) AS
 floor((_at - _start + _gistools.edge_tolerance_m()) / _size);
 
--- The same among `_count` cells, whose outer edges are closed.
+-- The same among `_count` cells, whose outer edges are closed. Hardly any stem takes the first two branches, and
+-- DuckDB is twice as fast where all the rows of a batch take one.
 CREATE OR REPLACE MACRO _gistools.closed_index(_at, _start, _size, _count) AS CASE
     WHEN _at < _start THEN 0e0
-    WHEN _at >= _start + (_count - 1) * _size THEN _count - 1
+    WHEN _at >= _start + (_count * _size - 10 * _gistools.edge_tolerance_m()) THEN _count - 1
     ELSE _gistools.cell_index(_at, _start, _size)
 END;
 

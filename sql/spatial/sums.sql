@@ -13,8 +13,9 @@ CREATE OR REPLACE MACRO _gistools.summands(_trees) AS TABLE
         * EXCLUDE (dbh_cm, division),
         1 AS n_trees,
         dbh_cm * dbh_cm AS dbh_squared_cm2,
-        CASE WHEN dbh_cm < 10 THEN woody_kg WHEN dbh_cm >= 10 THEN 0e0 END AS small_kg,
-        CASE division = 'gymnosperm' WHEN true THEN woody_kg WHEN false THEN 0e0 END AS gymnosperm_kg
+        -- Times 1 or 0, which is quicker than a CASE.
+        woody_kg * (dbh_cm < 10)::DOUBLE AS small_kg,
+        woody_kg * (division = 'gymnosperm')::DOUBLE AS gymnosperm_kg
     FROM query_table(_trees);
 
 -- The public columns, from structs of sums: `_sum` plain, and `_weighted` such that times `_per_ha` it is a
