@@ -21,6 +21,8 @@ from gistools.core.options import positive, whole_number
 
 CASES = {
     "cells": stem_cases.cells,
+    "cells-join": stem_cases.cells_by_join,
+    "auto": stem_cases.auto,
     "polygons": stem_cases.polygons,
     "function": stem_cases.function,
     "growth": stem_cases.growth,

@@ -18,14 +18,18 @@ _SEED = 2026
 _ROWS_AT_ONCE = 1_000_000
 # DuckDB's own size of a row group.
 _ROWS_IN_GROUP = 122_880
-_HARDWOODS = (
-    *("Acer rubrum", "Acer saccharum", "Betula alleghaniensis", "Betula papyrifera", "Fagus grandifolia"),
-    *("Fraxinus americana", "Liriodendron tulipifera", "Nyssa sylvatica", "Ostrya virginiana", "Populus tremuloides"),
-    *("Prunus serotina", "Quercus alba", "Quercus rubra", "Tilia americana"),
-)
-_SOFTWOODS = (
-    *("Abies balsamea", "Larix laricina", "Picea rubens", "Pinus strobus", "Thuja occidentalis", "Tsuga canadensis"),
-)
+# With each species' code in the US inventory.
+_HARDWOODS = {
+    **{"Acer rubrum": 316, "Acer saccharum": 318, "Betula alleghaniensis": 371, "Betula papyrifera": 375},
+    **{"Fagus grandifolia": 531, "Fraxinus americana": 541, "Liriodendron tulipifera": 621, "Nyssa sylvatica": 693},
+    **{"Ostrya virginiana": 701, "Populus tremuloides": 746, "Prunus serotina": 762, "Quercus alba": 802},
+    **{"Quercus rubra": 833, "Tilia americana": 951},
+}
+_SOFTWOODS = {
+    **{"Abies balsamea": 12, "Larix laricina": 71, "Picea rubens": 97, "Pinus strobus": 129},
+    **{"Thuja occidentalis": 241, "Tsuga canadensis": 261},
+}
+FIA_CODES = _HARDWOODS | _SOFTWOODS
 
 
 def extent(n_stems: int) -> tuple[int, int, int, int]:
@@ -36,7 +40,7 @@ def extent(n_stems: int) -> tuple[int, int, int, int]:
 
 def write_stems(path: Path, n_stems: int) -> None:
     """Rows come in no spatial order, which is the hardest for summing by cell. Positions are to the centimetre."""
-    generator, names = np.random.default_rng(_SEED), pa.array(_HARDWOODS + _SOFTWOODS)
+    generator, names = np.random.default_rng(_SEED), pa.array(list(FIA_CODES))
     west, south, east, _ = extent(n_stems)
     schema = pa.schema({"tag": pa.int64(), "species": pa.string(), **dict.fromkeys(("dbh_cm", "x", "y"), pa.float64())})
     with pq.ParquetWriter(path, schema, use_dictionary=["species", "dbh_cm"]) as writer:
@@ -90,7 +94,7 @@ def write_coefficients(path: Path) -> None:
             SELECT species, is_softwood, COLUMNS('^(wood|bark|branch|foliage)_[ab]$'),
                 coalesce(fractions.stem, if(is_softwood, 0.501e0, 0.465e0)) AS fraction
             FROM (
-                SELECT unnest({literal([*_HARDWOODS, *_SOFTWOODS])}) AS species,
+                SELECT unnest({literal(list(FIA_CODES))}) AS species,
                     species IN {literal(list(_SOFTWOODS))} AS is_softwood
             )
             JOIN ({equations}) AS equations

@@ -23,8 +23,8 @@ def bench(tmp_path, capsys):
 
 
 def test_the_peers_agree_with_the_product(bench):
-    code, out = bench("cells", "polygons")
-    assert (code, out.count("The results passed their check.")) == (0, 2), out
+    code, out = bench("cells", "auto", "polygons")
+    assert (code, out.count("The results passed their check.")) == (0, 3), out
     assert "4,000 stems into 40 irregular polygons" in out
 
 
