@@ -146,6 +146,13 @@ def test_geometry_as_text(read_text, text, crs):
     assert (found.names, found.shapes, found.table.crs) == (["dbh"], [None, "POINT (1 2)"], crs)
 
 
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_the_commas_of_a_polygon_are_no_delimiters(read_text, delimiter):
+    outline = "POLYGON ((0 0, 1 0, 2 0, 2 1, 2 2, 0 2, 0 0))"
+    found = read_text(f"stand;WKT\nA;{outline}\nB;{outline}\n".replace(";", delimiter))
+    assert (found.names, found.shapes) == (["stand"], [outline] * 2)
+
+
 def test_what_is_no_geometry(read_text):
     assert read_text("dbh,shape\n1,round\n").names == ["dbh", "shape"]
     with pytest.raises(InputError, match=r"geom of data row 2 cannot be read as a point.*: POINT \(1"):

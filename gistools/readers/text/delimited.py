@@ -21,6 +21,7 @@ from gistools.readers.text.typed_rows import draft_of_values, load_values, no_he
 _DELIMITERS = ("\t", ";", "|", ",")
 _ANY_MARK = re.compile('[\t;|,"]')
 _NO_DELIMITER = "\x1f"
+_WKT_POINTS = re.compile(r"(?<=POLYGON|ESTRING)[ ZM]*\([-+\d.eE, ()]*\)", re.IGNORECASE)
 
 
 def read(request: Request, path: Path) -> Draft:
@@ -63,7 +64,8 @@ def _lines(request: Request, path: Path) -> Iterator[str]:
 def _find_delimiter(lines: list[str]) -> str:
     """The one that leaves most values that are a number, or are free of the other delimiters."""
     lines = [line for line in lines if line.strip()]
-    lines = lines[:60] + lines[60:][-20:]
+    # The commas between the points of a shape are no delimiters.
+    lines = [_WKT_POINTS.sub("", line) for line in lines[:60] + lines[60:][-20:]]
     scores = {}
     for delimiter in (mark for mark in _DELIMITERS if any(mark in line for line in lines)):
         rows = [record.values for record in records(lines, delimiter)]
