@@ -1,5 +1,6 @@
 """Polygons on rasters. exactextract weights each cell by the share of it that a polygon covers."""
 
+import json
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -35,7 +36,7 @@ def covered_sums(layers: Sequence[np.ndarray], shapes: Any, window: Window) -> n
     (top, bottom), (left, right) = window.toranges()
     sources = [NumPyRasterSource(layer, left, -bottom, right, -top, name=f"l{n}") for n, layer in enumerate(layers)]
     upright = shapely.transform(shapes, lambda xy: xy * (1, -1))
-    features = [{"type": "Feature", "geometry": shape.__geo_interface__, "properties": {}} for shape in upright]
+    features = [{"type": "Feature", "geometry": json.loads(text)} for text in shapely.to_geojson(upright)]
     found = exact_extract(sources, JSONFeatureSource(features), "sum")
     names = [f"l{n}_sum" for n in range(len(layers))] if len(layers) > 1 else ["sum"]
     return np.array([[row["properties"][name] for name in names] for row in found]).reshape(len(shapes), len(layers))
