@@ -97,7 +97,9 @@ def doubt_tally(unused: Unused, stems: str) -> None:
     once = "count(*) = count(DISTINCT (_plot, _species, _dbh)) AND count(*) >= greatest(12, 2 * count(DISTINCT _dbh))"
     if not unused.workspace.value(f"SELECT ({_EVIDENCE['in_classes']}) AND {once} FROM {rows}"):
         return
-    is_count = """bool_and(_value = floor(_value)) AND min(_value) BETWEEN 0 AND 3 AND corr(_value, _dbh) < 0.3
+    # The correlation of an infinite value would be an error.
+    is_count = """bool_and(_value = floor(_value)) AND min(_value) BETWEEN 0 AND 3
+        AND corr(_value, _dbh) FILTER (abs(_value) < 1e100) < 0.3
         AND count(DISTINCT (_plot, _value)) > count(DISTINCT row(_plot)) AND count(DISTINCT _value) < count(*)"""
     for column, may_count in unused.measure_each(columns, is_count, rows, "DOUBLE").items():
         if may_count:

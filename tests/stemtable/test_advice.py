@@ -128,7 +128,8 @@ def test_plots_that_return_under_a_column_of_unknown_name(second, advice, plots_
 
 def test_a_tally_whose_counts_have_an_unknown_name():
     rows = [(plot, "Acer rubrum", dbh, 5 - dbh // 10) for plot in "ABC" for dbh in (10, 20, 30, 40)]
-    result, taken = followed(pd.DataFrame(rows, columns=["plot", "species", "dbh", "antal"]), AREA)
+    table = pd.DataFrame(rows, columns=["plot", "species", "dbh", "antal"])
+    result, taken = followed(table.assign(ratio=[float("inf"), 0.5] * 6), AREA)
     assert (taken, result.summary["n_trees"]) == ("--column count=antal", 30)
 
 
