@@ -38,7 +38,7 @@ def draft_of_arrow(request: Request, table: pa.Table) -> Draft:
 
 def _read_pandas(request: Request, frame: Any) -> Draft:
     labels = list(frame.columns)
-    series = [frame.iloc[:, index] for index in range(len(labels))]
+    series = [values for _, values in frame.items()]
     # A named level of the index is a column that set_index or groupby has moved there.
     for level, name in reversed(list(enumerate(frame.index.names))):
         if name is not None and name not in labels:
