@@ -59,8 +59,8 @@ def _check_macroplots(workspace: Workspace, plot: str, cond: str, state: str) ->
         absent.add("PROP_BASIS")
     if absent:
         workspace.warn(
-            f"{state} has adjustment factors for macroplots but no values of {' or '.join(sorted(absent))}, so the "
-            "subplot's factor is used instead. Use the tables as published."
+            f"{state} has adjustment factors for macroplots but no column {' or '.join(sorted(absent))} with values, "
+            "so the subplot's factor is used instead. Use the tables as published."
         )
 
 

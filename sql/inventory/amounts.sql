@@ -100,6 +100,23 @@ CREATE OR REPLACE MACRO _gistools.tree_amounts(
         SELECT _evalid, _plot, _condid, _is_forest, _basal_area_stated FROM query_table(_forest_table)
     ),
 
+    -- All that a tree needs of its plot, so that the many trees pass through only one join.
+    _sampled AS (
+        SELECT * FROM query_table(_plots_table)
+        INNER JOIN query_table(_strata_table) USING (_evalid, _stratum)
+        LEFT JOIN (
+            SELECT
+                _evalid,
+                _plot,
+                list(_condid) AS _condids,
+                list(_is_forest) AS _are_forest
+            FROM _stands
+            WHERE _condid IS NOT NULL
+            GROUP BY ALL
+        ) AS _conditions USING (_evalid, _plot)
+        WHERE _evalid IN (SELECT _asked._evalid FROM _asked)
+    ),
+
     _counted AS MATERIALIZED (
         SELECT
             _evalid,
@@ -116,12 +133,13 @@ CREATE OR REPLACE MACRO _gistools.tree_amounts(
                         _tpa
                         * _gistools.fia_adjustment(_dia_in, _macro_dia_in, _adjust_micr, _adjust_subp, _adjust_macr)
             END AS _trees_acre
-        FROM query_table(_trees_table)
-        INNER JOIN query_table(_plots_table) USING (_plot)
-        INNER JOIN query_table(_strata_table) USING (_evalid, _stratum)
-        LEFT JOIN _stands USING (_evalid, _plot, _condid)
+        FROM (
+            SELECT *, _are_forest[list_position(_condids, _condid)] AS _is_forest
+            FROM query_table(_trees_table)
+            INNER JOIN _sampled USING (_plot)
+        ) AS _placed
         WHERE
-            coalesce(_is_forest, TRUE) AND _evalid IN (SELECT _asked._evalid FROM _asked)
+            coalesce(_is_forest, TRUE)
             AND (coalesce(_status, 1) = 1 OR _status = 2 AND coalesce(_standing = 1, _tpa > 0))
     ),
 

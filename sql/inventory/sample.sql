@@ -26,7 +26,9 @@ END;
 CREATE OR REPLACE MACRO _gistools.fia_code(_value, _column) AS _gistools.fia_number(_value, _column)::INTEGER;
 
 -- 10178896010661, '10178896010661.0' and 1.0178896010661e13 are one key. A spreadsheet's 1.01789E+13 is none.
+-- The first case only saves time: nearly every key is plain digits.
 CREATE OR REPLACE MACRO _gistools.fia_key(_value) AS CASE
+    WHEN try_cast(_value::VARCHAR AS BIGINT)::VARCHAR = _value::VARCHAR THEN _value::VARCHAR
     WHEN contains(_value::VARCHAR, '+') AND regexp_full_match(_value::VARCHAR, '\d\.\d{1,6}[eE]\+1\d')
         THEN error(format('The CN key {} has lost digits, as in a spreadsheet. Use the tables as published.', _value))
     ELSE coalesce(try_cast(replace(_value::VARCHAR, ',', '') AS BIGINT)::VARCHAR, _gistools.fia_text(_value))

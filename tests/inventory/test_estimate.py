@@ -184,7 +184,7 @@ def test_gaps_are_counted_and_a_blank_column_gives_no_total(inventory, tmp_path)
     result = gistools.estimate_inventory(tables.save(tmp_path), attributes="c_tree_ag,c_total")
     assert list(rows(result).total) == approx([200 * 10_500 * LB, math.nan], nan_ok=True)
     assert warned(result, "(c_tree_ag: 2)") and warned(result, "has no estimate of c_total")
-    assert warned(result, "no values of PROP_BASIS")
+    assert warned(result, "no column PROP_BASIS with values")
 
 
 def test_growth_mortality_and_removals(inventory, tmp_path, db):

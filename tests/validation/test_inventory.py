@@ -96,10 +96,20 @@ def test_sql_gives_the_commands_numbers(rhode_island, fia, prism, tmp_path):
     assert found[list(expected)].to_dict() == pytest.approx(expected, rel=1e-9)
 
 
-def test_a_climate_models_change_is_added_to_prism(real_data, fia, prism):
+@pytest.fixture(scope="module")
+def climate_model(real_data):
     model = real_data / "climate" / "A1B_north_america.nc"
-    future, past = f"{model}@2050-2069", f"{model}@1991-2020"
-    plots = gistools.inventory_carbon(fia / "WY_nsvb_2024", mat=prism, future_mat=future, past_mat=past).inventory_plots
+    return f"{model}@2050-2069", f"{model}@1991-2020"
+
+
+@pytest.fixture(scope="module")
+def wyoming(fia, prism, climate_model):
+    future, past = climate_model
+    return gistools.inventory_carbon(fia / "WY_nsvb_2024", mat=prism, future_mat=future, past_mat=past)
+
+
+def test_a_climate_models_change_is_added_to_prism(wyoming, climate_model):
+    plots, (future, past) = wyoming.inventory_plots, climate_model
     change = gistools.sample_climate(plots, future) - gistools.sample_climate(plots, past)
     assert list(plots.future_mat_c - plots.mat_c) == approx(list(change))
 
@@ -125,8 +135,7 @@ def test_a_raster_of_another_place(cli, fia, request):
     assert outcome.code == 2 and "no temperature at any of the points" in outcome.err
 
 
-def test_model_and_climate_are_told_apart(rhode_island, fia, prism):
-    wyoming = gistools.inventory_carbon(fia / "WY_nsvb_2024", mat=prism)
+def test_model_and_climate_are_told_apart(rhode_island, wyoming, fia, prism):
     for result, expected in ((rhode_island, [11.916, -0.030]), (wyoming, [5.773, 5.084])):
         parts = [result.summary["change_model_pct"], result.summary["change_climate_pct"]]
         assert [round(part, 3) for part in parts] == expected
