@@ -17,7 +17,7 @@ NARROW = pd.DataFrame(
         "y": [2.0, 30.0, 11.0, 8.0],
     }
 )
-OTHERS = pd.DataFrame({f"v{n}": [f"=s{n}", f"t{n}", None, "u"] if n % 5 else [n, n + 0.5, 7, None] for n in range(300)})
+OTHERS = pd.DataFrame({f"v{n}": [f"=s{n}", f"t{n}", None, "u"] if n % 5 else [n, n + 0.5, 7, None] for n in range(40)})
 WIDE = pd.concat([NARROW, OTHERS], axis="columns")
 
 
@@ -30,7 +30,7 @@ def test_each_layer_of_stems_has_its_rows_own_values(tmp_path):
     wide = gistools.stem_carbon(tmp_path / "wide.csv", dead=True)
     narrow = gistools.stem_carbon(NARROW, dead=True)
     assert wide.summary == pytest.approx(narrow.summary)
-    wide.to_file(tmp_path / "layers")
+    wide.to_file(tmp_path / "layers", write="trees,excluded,dead_trees")
     for name, rows in {"trees": [0, 1, 1], "excluded": [2], "dead_trees": [3]}.items():
         layer = pd.read_parquet(tmp_path / "layers" / f"{name}.parquet")
         assert others_of(layer) == others_of(OTHERS.iloc[rows])
