@@ -164,6 +164,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return self._results
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        for output in self._call.outputs.values() if self._results else ():
+            output.load(context)
         if self._layers and self._results:
             destination = self._call.outputs["OUTPUT"]
             # Open layers hold the replaced file, and QGIS would lend their connections to the new layers.
@@ -183,6 +185,7 @@ class Algorithm(QgsProcessingAlgorithm):
             warnings, report = self._call.warnings, self._results.get("REPORT")
             text = headline(self.tool.command, self._summary, len(warnings))
             answer = Answer(text, warnings, destination.path, destination.title, report, self._users_layer_id())
+            answer.raster = self._results.get("RASTER")
 
         def end(map_id: str | None, feedback: Any) -> None:
             for line in printed:

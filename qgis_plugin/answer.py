@@ -79,6 +79,7 @@ class Answer:
     title: str
     report: str | None
     active_layer_id: str | None
+    raster: str | None = None  # the path of a run's own raster, which is then its main map
 
     def show(self, map_id: str | None) -> None:
         """Called when the layers are loaded. `map_id` is the layer that is switched on."""
@@ -90,6 +91,8 @@ class Answer:
             buttons["Show warnings"] = self._show_warnings
         if self.report or self.path.suffix.lower() == ".gpkg":
             buttons["Open report"] = self._open_report
+        for raster in (layer for layer in project.mapLayers().values() if layer.source() == self.raster):
+            map_id, self.title = raster.id(), raster.name()
         if (layer := project.mapLayer(map_id or "")) is not None:
             _give_project_its_crs(layer)
             _zoom_to(layer)

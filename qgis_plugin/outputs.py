@@ -73,6 +73,9 @@ class Destination:
         except OSError as error:
             raise self._in_use(error) from None
 
+    def load(self, context: Any) -> None:
+        """For an output that loads by itself. After the run, as QGIS forgets what its context was given before."""
+
     def _in_use(self, error: OSError) -> QgsProcessingException:
         return QgsProcessingException(
             f"Cannot replace {self.path}: {error.strerror or 'a file there is in use'}. Remove its layers from the "

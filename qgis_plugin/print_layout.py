@@ -20,6 +20,7 @@ from qgis.core import (
     QgsLegendStyle,
     QgsPrintLayout,
     QgsProject,
+    QgsRasterLayer,
     QgsUnitTypes,
 )
 from qgis.PyQt.QtCore import QRectF
@@ -56,6 +57,8 @@ def add_layout(layer: Any, title: str, path: Path) -> Any:
 def _texts(path: Path, layer: Any) -> tuple[str, list[str]]:
     """What the layer's style shows, in full words, and the citations of the run."""
     style, citations = layer.styleManager().currentStyle(), []
+    if isinstance(layer, QgsRasterLayer):
+        style = ""
     table = layer.source().partition("|layername=")[2].partition("|")[0]
     query = "SELECT styleName, description FROM layer_styles WHERE f_table_name = ?"
     with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as db:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from qgis.core import (
 )
 
 from .call import Call
+from .desktop import IS_RESULT
 from .inputs import Raster
 from .outputs import Destination, Output, unwrapped
 from .parameters import as_list
@@ -44,23 +44,25 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         _waiting.discard(self)
         layer.loadNamedStyle(str(Path(layer.source()).with_suffix(".qml")))
+        layer.setCustomProperty(IS_RESULT, True)
         layer.triggerRepaint()
         if context.project() is None:
             return
-        # If the run's other layers were loaded first, the raster would hide them.
+        # It goes under the run's other layers, which may be loaded before it or after, and above the user's.
         root, loaded = context.project().layerTreeRoot(), context.layersToLoadOnCompletion()
         own = root.findLayer(layer.id())
         others = [n for n in root.findLayers() if n.layer() not in (None, layer) and n.layer().source() in loaded]
-        if own is not None and others and others[-1].parent().name():
+        if own is None:
+            return
+        if others and others[-1].parent().name():
             others[-1].parent().addChildNode(own.clone())
-            own.parent().removeChildNode(own)
+        else:
+            root.insertChildNode(0, own.clone())
+        own.parent().removeChildNode(own)
 
 
-@dataclass
 class _StyledDestination(Destination):
     """A raster, with its style in a .qml file of the same name."""
-
-    context: Any = None
 
     def finish(self) -> None:
         super().finish()
@@ -71,6 +73,8 @@ class _StyledDestination(Destination):
                 self.path.with_name(self.path.name + ending).unlink(missing_ok=True)
         except OSError as error:
             raise QgsProcessingException(f"Cannot write the style of {self.path}: {error.strerror}.") from None
+
+    def load(self, context: Any) -> None:
         if self.project is not None:
             hint = QgsProcessingUtils.LayerHint.Raster
             details = QgsProcessingContext.LayerDetails(self.title, self.project, "RASTER", hint)
@@ -78,7 +82,7 @@ class _StyledDestination(Destination):
             styler = _Styler()
             details.setPostProcessor(styler)
             _waiting.add(styler)
-            self.context.addLayerToLoadOnCompletion(str(self.path), details)
+            context.addLayerToLoadOnCompletion(str(self.path), details)
 
 
 class GeoTiff(Output):
@@ -88,4 +92,4 @@ class GeoTiff(Output):
     def add_to(self, call: Call, value: Any) -> None:
         text, project, title = unwrapped(call, value)
         path, name = self.file_for(text, "map.tif")
-        self.send_to(call, _StyledDestination(path, project, title or name, context=call.context))
+        self.send_to(call, _StyledDestination(path, project, title or name))

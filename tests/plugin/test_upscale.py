@@ -17,13 +17,20 @@ def test_the_raster_opens_styled(qgis, samples, tmp_path):
             "PREDICTOR": [canopy],
             "ZONES": f"{samples}/simulated_stands.geojson",
         }
-        outcome = q.run("upscale", load=True, RASTER=f"{folder}/carbon.tif", **inputs)
-        assert not outcome["error"], outcome["error"]
+        raster = q.core.QgsProcessingOutputLayerDefinition(f"{folder}/carbon.tif", q.project)
+        dialog = q.processing.createAlgorithmDialog("gistools:upscale", inputs | {"RASTER": raster})
+        outcome = q.press_run(dialog)
+        dialog.close()
+        q.message()[1]["Print layout"].click()
+        [designer] = q.utils.iface.openLayoutDesigners()
+        printed = [each.name() for each in designer.layout().referenceMap().layers()]
+        designer.close()
         [layer] = [layer for layer in q.project.mapLayers().values() if layer.source() == outcome["RASTER"]]
         visible = [node.layer() for node in q.project.layerTreeRoot().findLayers() if node.isVisible()]
         by_hand = q.core.QgsRasterLayer(outcome["RASTER"])
         return {
             "opened_by_hand": by_hand.renderer().type(),
+            "printed": printed,
             "total_t": outcome["TOTAL_T"],
             "renderer": [layer.renderer().type(), layer.renderer().band()],
             "legend": [label for label, _ in layer.renderer().legendSymbologyItems()],
@@ -36,4 +43,5 @@ def test_the_raster_opens_styled(qgis, samples, tmp_path):
     assert seen["renderer"] == [seen["opened_by_hand"], 1] == ["singlebandpseudocolor", 1]
     assert [label.endswith(" t/ha") for label in seen["legend"]] == [True] * 7
     assert seen["visible"] == ["plots", "carbon", "canopy"]
+    assert seen["printed"] == ["carbon"]
     assert sorted(file.name for file in tmp_path.glob("carbon*")) == ["carbon.qml", "carbon.tif"]
