@@ -18,6 +18,7 @@ from qgis.core import (
     QgsLayoutPoint,
     QgsLegendRenderer,
     QgsLegendStyle,
+    QgsMapLayerLegendUtils,
     QgsPrintLayout,
     QgsProject,
     QgsRasterLayer,
@@ -58,7 +59,7 @@ def _texts(path: Path, layer: Any) -> tuple[str, list[str]]:
     """What the layer's style shows, in full words, and the citations of the run."""
     style, citations = layer.styleManager().currentStyle(), []
     if isinstance(layer, QgsRasterLayer):
-        style = ""
+        style = f"Mapped: {layer.bandName(1).partition(': ')[2]}"
     table = layer.source().partition("|layername=")[2].partition("|")[0]
     query = "SELECT styleName, description FROM layer_styles WHERE f_table_name = ?"
     with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as db:
@@ -100,7 +101,12 @@ def _add_legend(layout: Any, frame: Any, layer: Any) -> None:
     legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.clear()
-    QgsLegendRenderer.setNodeLegendStyle(root.addLayer(layer), QgsLegendStyle.Style.Hidden)
+    node = root.addLayer(layer)
+    QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
+    if isinstance(layer, QgsRasterLayer):
+        # Without the first line, which is "Band 1: ... (Gray)".
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, len(legend.model().layerLegendNodes(node)))))
+        legend.model().refreshLayerLegend(node)
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, QFont(QFont().family(), 10))
     layout.addLayoutItem(legend)
     legend.attemptMove(QgsLayoutPoint(*_LEGEND_AT))

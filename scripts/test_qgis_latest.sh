@@ -33,7 +33,12 @@ exec unshare --mount bash -euc '
     # So that pip reaches the index as it does outside.
     mount --bind /etc/ssl/certs "$root/etc/ssl/certs"
     for file in /etc/hosts /etc/resolv.conf /etc/pip.conf; do [ ! -e $file ] || cp $file "$root$file"; done
-    exec chroot "$root" env -u GISTOOLS_REAL_DATA PATH=/usr/bin PYTHONPATH=/checkout sh -euc "
+    if [ -n "${GISTOOLS_REAL_DATA:-}" ]; then
+        mkdir -p "$root/real-data"
+        mount --bind -o ro "$GISTOOLS_REAL_DATA" "$root/real-data"
+        export GISTOOLS_REAL_DATA=/real-data
+    fi
+    exec chroot "$root" env PATH=/usr/bin PYTHONPATH=/checkout sh -euc "
         cd /checkout
         make_venv() { python3 -m venv /venv && /venv/bin/pip install --quiet --no-compile --editable \".[dev]\"; }
         cmp -s pyproject.toml /venv/pyproject.toml || { make_venv && cp pyproject.toml /venv; }

@@ -24,6 +24,8 @@ def test_the_raster_opens_styled(qgis, samples, tmp_path):
         q.message()[1]["Print layout"].click()
         [designer] = q.utils.iface.openLayoutDesigners()
         printed = [each.name() for each in designer.layout().referenceMap().layers()]
+        [legend] = [item for item in designer.layout().items() if isinstance(item, q.core.QgsLayoutItemLegend)]
+        printed += [node.data(0) for node in legend.model().layerLegendNodes(legend.model().rootGroup().children()[0])]
         designer.close()
         [layer] = [layer for layer in q.project.mapLayers().values() if layer.source() == outcome["RASTER"]]
         visible = [node.layer() for node in q.project.layerTreeRoot().findLayers() if node.isVisible()]
@@ -43,5 +45,5 @@ def test_the_raster_opens_styled(qgis, samples, tmp_path):
     assert seen["renderer"] == [seen["opened_by_hand"], 1] == ["singlebandpseudocolor", 1]
     assert [label.endswith(" t/ha") for label in seen["legend"]] == [True] * 7
     assert seen["visible"] == ["plots", "carbon", "canopy"]
-    assert seen["printed"] == ["carbon"]
+    assert seen["printed"] == ["carbon", *seen["legend"]]
     assert sorted(file.name for file in tmp_path.glob("carbon*")) == ["carbon.qml", "carbon.tif"]
