@@ -31,7 +31,9 @@ def take_stands(workspace: Workspace, source: Any, frame: Frame, listed: PlotLis
     if shapes.crs is None and could_be_degrees(shapes.bounds) and shapes.bounds.span < 1:
         raise InputError(f"{label} has no CRS, and its coordinates look like degrees. Give it its CRS.")
     names, polygons = _stands(workspace, shapes, column_name)
-    centres = [_centre(frame, plot) for plot in plots]
+    # Plots that each have their own coordinates would all lie at 0,0.
+    share_a_map = bool(frame.plane or frame.is_shared or listed.centres)
+    centres = [_centre(frame, plot) if share_a_map else None for plot in plots]
     unplaced = [plot.label for plot, centre in zip(plots, centres, strict=True) if centre is None]
     if listed.strata_ha and (unplaced or (shapes.crs and not frame.plane)):
         crs, found = shapes.crs, _by_name(label, names, plots)
@@ -104,9 +106,9 @@ def _apart(workspace: Workspace, shapes: Shapes) -> Any:
 
 
 def _centre(frame: Frame, plot: Plot) -> Point | None:
-    """In the frame's plane. A plot with no stated centre lies in the middle of its trees, if those are on a map."""
+    """In the frame's plane. A plot with no stated centre lies in the middle of its trees."""
     at = plot.centre
-    if at is None and plot.file_bounds and (frame.plane or frame.is_shared):
+    if at is None and plot.file_bounds:
         at = frame.from_file(plot, *plot.file_bounds.middle)
     if at is None:
         return None

@@ -75,6 +75,7 @@ def test_plots_without_a_place_are_matched_by_name(by_place):
     ("options", "message"),
     [
         ({}, "no position for plot 1"),
+        ({"trees": TREES.assign(distance=3, azimuth=9), "baf": None, "plot_radius": 9}, "no position for plot 1"),
         ({"plots": PLOTS}, "the plots are not on the map"),
         ({"plots": PLOTS, "crs": 26918}, "No plot lies in a polygon"),
         ({"trees": TREES.assign(unit="z"), "column": {"stratum": "unit"}}, "Stand z has plots but is not in"),

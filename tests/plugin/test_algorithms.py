@@ -135,9 +135,7 @@ def test_rhode_island_in_qgis_process(home, real_data, assert_as_command, tmp_pa
 
 def test_estimates_in_qgis_process(home, assert_as_command, tmp_path):
     fiadb, output = gistools.sample_path("simulated_fiadb"), tmp_path / "pools.gpkg"
-    done = home.run(
-        "estimate", FOLDER=fiadb, ATTRIBUTES="5,11", BY="owner", WHERE="STDAGE >= 50", OUTPUT=output
-    )
+    done = home.run("estimate", FOLDER=fiadb, ATTRIBUTES="5,11", BY="owner", WHERE="STDAGE >= 50", OUTPUT=output)
     assert done.returncode == 0, done.stderr
     flags = "--attributes", "c_soil,volume", "--by", "owner", "--where", "STDAGE >= 50"
     assert_as_command(output, "estimate", fiadb, *flags)
