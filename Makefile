@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# DuckDB 1.5.5 and exactextract have no build for Python 3.15, so pip would compile them there.
+PYTHON ?= python$(shell cat .python-version)
 VENV ?= .venv
 QGIS_ROOT ?= /var/tmp/gistools-qgis-latest
 BIN = $(VENV)/bin
@@ -35,7 +36,8 @@ clean:
 	rm -rf $(VENV) demo dist
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gistools needs Python 3.11 or later: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 12))' || \
+		{ echo "gistools needs Python 3.12 to 3.14. Install one and name it: make PYTHON=python3.13" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python

@@ -16,7 +16,7 @@ from gistools.api.descriptions import accepted_type, paragraph
 from gistools.api.keywords import METAVARS, KeywordSpelling, naming_keywords
 from gistools.core.errors import OptionError
 from gistools.core.full_disk import full_temporary_folder_errors
-from gistools.core.options import Function, Options, option, specs
+from gistools.core.options import Options, option, specs
 from gistools.report.options import PresentationOptions
 
 _RETURNS = "\n\nReturns\n"
@@ -28,7 +28,9 @@ class _PageOptions(Options):
     overwrite: bool = option(False, "", "Replace the files that this call writes.")
 
 
-def public(*groups: type[Options], has_report: bool = False) -> Callable[[Function], Function]:
+def public[Function: Callable[..., Any]](
+    *groups: type[Options], has_report: bool = False
+) -> Callable[[Function], Function]:
     """Give a function that takes `**options` the groups' fields as keywords, in its signature and its docstring.
 
     Other keywords are refused, and errors and warnings name keywords.

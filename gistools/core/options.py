@@ -9,13 +9,12 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import Field, dataclass, field, fields
 from os import PathLike, fspath
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self
 
 from gistools.core.errors import OptionError
 
 # A parser raises ValueError with what it expected: "a positive number".
 Parser = Callable[[Any], Any]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def option(default: Any, metavar: str, help: str, parse: Parser | None = None, *, repeat: bool = False) -> Any:

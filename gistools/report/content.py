@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import wraps
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Row = dict[str, Any]
-Arguments = ParamSpec("Arguments")
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,9 @@ class Unavailable(Exception):
     """An analysis cannot be made. The message completes "It is left out, because ..."."""
 
 
-def analysis(what: str) -> Callable[[Callable[Arguments, Iterable[Block]]], Callable[Arguments, list[Block]]]:
+def analysis[**Arguments](
+    what: str,
+) -> Callable[[Callable[Arguments, Iterable[Block]]], Callable[Arguments, list[Block]]]:
     """Collect what a generator yields. If it finds its analysis `Unavailable`, the page says so."""
 
     def decorate(generator: Callable[Arguments, Iterable[Block]]) -> Callable[Arguments, list[Block]]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
 
 from gistools.core.quoting import literal
 from gistools.core.workspace import Workspace
@@ -12,8 +11,6 @@ from gistools.stemtable.measures import Measure, faults
 
 Bounds = tuple[float, float, float, float]
 Code = str | None  # a status as written
-_Key = TypeVar("_Key", bound=Hashable)
-_Value = TypeVar("_Value")
 
 # Saplings are too slender to say anything about units.
 _SMALLEST_SHAPED_CM = 5
@@ -173,7 +170,7 @@ def _group(
     return workspace.table("survey", f"SELECT *, {labels} FROM {workspace.stacked(groups)}")
 
 
-def _merged(
-    one: Mapping[_Key, _Value], other: Mapping[_Key, _Value], join: Callable[[_Value, _Value], _Value]
-) -> dict[_Key, _Value]:
+def _merged[Key: Hashable, Value](
+    one: Mapping[Key, Value], other: Mapping[Key, Value], join: Callable[[Value, Value], Value]
+) -> dict[Key, Value]:
     return {**one, **{key: join(one[key], value) if key in one else value for key, value in other.items()}}
