@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from gistools.api.public import option_groups
-from gistools.core.options import Function, flag, shown_default
+from gistools.core.options import flag, shown_default
 
 
 def switch(name: str, meaning: str) -> Any:
@@ -29,7 +29,7 @@ Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="A
 Json = Annotated[bool, switch("--json", "Print the summary as one JSON object.")]
 
 
-def with_flags(function: Callable[..., Any]) -> Callable[[Function], Function]:
+def with_flags[Function: Callable[..., Any]](function: Callable[..., Any]) -> Callable[[Function], Function]:
     """Give a command that takes `**options` a flag for each option of a public function. A flag not given is None."""
 
     def decorate(command: Function) -> Function:
