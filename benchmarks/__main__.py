@@ -13,13 +13,15 @@ from importlib.metadata import version
 from pathlib import Path
 
 import gistools
-from benchmarks import cluster_case, estimate_cases, raster_case, real_cases, stem_cases, wide_cases
+from benchmarks import cluster_case, estimate_cases, loop_cases, raster_case, real_cases, stem_cases, wide_cases
 from benchmarks.cache import Inputs, UnavailableError, default_folder
 from benchmarks.race import BenchmarkError, Case, Figures, race
 from gistools.core.errors import GistoolsWarning
 from gistools.core.options import positive, whole_number
 
 CASES = {
+    "attach-loop": loop_cases.attach_loop,
+    "stems-loop": loop_cases.stems_loop,
     "cells": stem_cases.cells,
     "cells-join": stem_cases.cells_by_join,
     "auto": stem_cases.auto,

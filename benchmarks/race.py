@@ -37,6 +37,7 @@ class Contender:
     name: str
     command: Sequence[object]
     is_slow: bool = False
+    times_itself: bool = False  # and writes the seconds and CPU seconds to a file `seconds`
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,10 @@ def run_once(contender: Contender, folder: Path) -> tuple[float, ...]:
         process = subprocess.run(command, cwd=folder, stdout=output, stderr=subprocess.PIPE, text=True, check=False)
     if process.returncode:
         raise BenchmarkError(f"{contender.name} ended with {process.returncode}: {process.stderr[-2000:]}")
-    return tuple(map(float, (folder / "figures").read_text().split()))
+    *seconds, peak_mb = (folder / "figures").read_text().split()
+    if contender.times_itself:
+        seconds = (folder / "seconds").read_text().split()
+    return tuple(map(float, (*seconds, peak_mb)))
 
 
 def race(case: Case, scratch: Path, repeats: int, slow_repeats: int) -> dict[str, Figures]:
