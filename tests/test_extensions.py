@@ -104,12 +104,13 @@ def test_users_sql_always_has_it(shared_connection, tmp_path):
 def test_the_next_run_finds_the_extension_and_nothing_else(tmp_path):
     state = "SELECT current_setting('threads'), current_setting('memory_limit'), current_database(), getvariable('v')"
     objects = "SELECT table_name FROM duckdb_tables() UNION ALL SELECT path FROM duckdb_databases() WHERE path != ''"
+    objects += " UNION ALL SELECT view_name FROM duckdb_views() WHERE NOT internal"
     first = Workspace("test")
     clean = first.rows(state)
     first.close()
     second = Workspace("test", MachineOptions(threads=1, memory="300MB"))
     second.db.execute(f"ATTACH '{tmp_path}/a.duckdb'; SET VARIABLE v = 1; CREATE TEMP TABLE t AS SELECT ST_Point(1, 2)")
-    second.table("kept", "SELECT 1")
+    second.view("seen", f"FROM {second.table('kept', 'SELECT 1')}")
     second.close()
     third = Workspace("test")
     assert has_spatial(third.db)

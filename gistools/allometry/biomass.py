@@ -22,6 +22,8 @@ _FURTHER_MEASURES = {
     "cull": ("_cull_share", "_cull"),
 }
 _TAKES_DENSITY = "(_model.needs_density OR _root_model.needs_density)"
+# Nothing reads these once the carbon is known.
+_SPENT = ("_given", "_workings", "_tissues", "_general", "_equation_taxon", "_root_model")
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,9 @@ def compute_biomass(census: Census, methods: Methods) -> Biomass:
     trees = biomass_view(census, methods, equation_choices, live)
     if methods.stand_method:
         trees = biomass_view(census, methods, equation_choices, with_root_ratios(census, methods, live, trees))
-    if methods.uses_density and workspace.has_rows(f"{trees} WHERE {_TAKES_DENSITY} AND _tree.wood_density IS NULL"):
+    if methods.uses_density and workspace.has_rows(
+        f"{trees} WHERE density_match IS NOT NULL AND wood_density_g_cm3 IS NULL"
+    ):
         raise InputError(
             "The equations need wood density, and no tree's species or genus has a published one. "
             "Add a column of g/cm3 and name it with --column wood_density=NAME."
@@ -88,11 +92,12 @@ def biomass_view(
     For dead trees, `dead_in` has their whole stand, whose mean wood density stands in for a missing one.
     """
     workspace, options = census.workspace, methods.options
-    flat, structs = flattened(workspace, equation_choices, are_dead=bool(dead_in))
-    share = f"coalesce(_heartwood_share, {literal(options.heartwood_share)}) AS _heartwood_share"
-    chosen = workspace.view(
-        "chosen", f"SELECT * REPLACE ({', '.join([*structs, share])}) FROM {join_choices(rows, flat, methods)}"
+    # A few trees are calculated once. Many are calculated anew in each pass, for the columns that it reads.
+    choices, structs = (
+        (equation_choices, []) if census.is_tiny else flattened(workspace, equation_choices, are_dead=bool(dead_in))
     )
+    share = f"coalesce(_heartwood_share, {literal(options.heartwood_share)}) AS _heartwood_share"
+    chosen = f"(SELECT * REPLACE ({', '.join([*structs, share])}) FROM {join_choices(rows, choices, methods)})"
     shown, density = ["_dbh_cm AS dbh_cm", "_height_m AS height_m"], "NULL"
     if methods.uses_density:
         means = _plot_densities(workspace, join_choices(dead_in, equation_choices, methods) if dead_in else chosen)
@@ -109,10 +114,14 @@ def biomass_view(
     further += ["_site_stress := _stress"] if methods.uses_stress else []
     further += [f"_density := {density}", f"_slope := {literal(options.bole_slope)}"]
     tree = f"_gistools.tree(_dbh_cm, {'_height_m' if methods.uses_height else 'NULL::DOUBLE'}, {', '.join(further)})"
-    measured = workspace.view("measured", f"SELECT *, {', '.join(shown)}, {tree} AS _tree FROM {chosen}")
-    masses = workspace.view("masses", f"SELECT * FROM _gistools.masses_of_trees('{measured}')")
     tissues = other_tissues(workspace, equation_choices)
-    return workspace.view("carbon", f"SELECT * FROM _gistools.carbon_of_trees('{masses}', {tissues})")
+    # In one statement, since DuckDB would bind each view again for every later one.
+    query = f"""
+        WITH _measured_trees AS NOT MATERIALIZED (SELECT *, {", ".join(shown)}, {tree} AS _tree FROM {chosen}),
+            _trees_with_masses AS NOT MATERIALIZED (FROM _gistools.masses_of_trees('_measured_trees'))
+        SELECT * EXCLUDE ({", ".join(_SPENT)}) FROM _gistools.carbon_of_trees('_trees_with_masses', {tissues})
+    """
+    return (workspace.table if census.is_tiny else workspace.view)("carbon", query)
 
 
 def _plot_densities(workspace: Workspace, stand: str) -> str:

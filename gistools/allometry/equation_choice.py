@@ -1,11 +1,13 @@
 """What each name takes: its equation, root method and carbon fractions. One small table, joined to the stems."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from gistools.allometry.methods import Methods
 from gistools.core.equations.catalog import AUTO, built_in_sets
 from gistools.core.equations.rows import needs_height
 from gistools.core.errors import InputError, listing
+from gistools.core.lookups import with_answers
 from gistools.core.quoting import literal
 from gistools.plots.census import Census
 
@@ -19,6 +21,14 @@ _LISTS = {
     "_is_auto": "BOOLEAN",
     "_lacks_own_set": "BOOLEAN",
 }
+# With the run's options, these decide what a name takes.
+_ASKED = ("_lookup", "_equation_lookup", "_has_height", *(name for name in _LISTS if name != "_list_zone"))
+# Nothing reads these once the choice is made, and every column costs time in each later step.
+_SPENT = (
+    *("_is_substitute", "_prefers_height", "_ecodivision_code", "_is_plantation"),
+    *("_equation_sets", "_root_methods", "_fraction_sets", "_root_equation", "_fraction"),
+)
+_OF_EQUATION = ("set", "name", "needs_height", "is_woodland")
 
 
 def with_own_forms(census: Census, methods: Methods, rows: str) -> str:
@@ -38,51 +48,60 @@ def with_own_forms(census: Census, methods: Methods, rows: str) -> str:
 
 def choose_equations(census: Census, methods: Methods, rows: str) -> str:
     """One row a name, numbered as `_choice`; more where heights, zones or growth forms part its stems."""
-    workspace, options = census.workspace, methods.options
-    taxa = workspace.table(
-        "taxa",
-        "SELECT _text, _gistools.taxon(_text) AS _taxon "
-        f"FROM (SELECT DISTINCT unnest([_lookup, _equation_lookup]) AS _text FROM {census.names})",
-    )
+    workspace = census.workspace
     kinds = f"SELECT _name AS _species, 0 AS _zone, NULL::VARCHAR AS _own_form FROM {census.names}"
     if _is_parted(methods):
         kinds = "SELECT DISTINCT * FROM " + workspace.stacked(f"SELECT DISTINCT _species, _zone, _own_form FROM {rows}")
     lists = workspace.table_of("lists", _LISTS, _lists(methods))
     if methods.zones.is_auto and (methods.uses_density or any(zone.lacks_own_set for zone in methods.zones.listed)):
         workspace.load("equations/wood_density_v2")
-    names = workspace.table(
-        "names",
-        f"""
-        SELECT name.*, {lists}.*, own._taxon, {_equation_taxon(methods)} AS _equation_taxon,
-            own._taxon IS DISTINCT FROM lent._taxon AS _is_substitute, _has_height,
-            _is_auto OR {literal(options.heights is not None)} AS _prefers_height,
-            {literal(options.ecodivision)}::VARCHAR AS _ecodivision_code, {literal(options.planted)} AS _is_plantation
+    names = f"""
+        SELECT name.*, {lists}.*, _has_height
         FROM {census.names} AS name
         JOIN ({kinds}) ON _species IS NOT DISTINCT FROM _name
         JOIN {lists} ON _zone = _list_zone AND _own_form IS NOT DISTINCT FROM _list_form
-        JOIN {taxa} AS own ON _lookup = own._text
-        JOIN {taxa} AS lent ON _equation_lookup = lent._text
         CROSS JOIN unnest({literal(_height_cases(census, methods, rows))}) AS heights (_has_height)
-        """,
+    """
+    answered = with_answers(workspace, names, _ASKED, partial(_choices_query, methods))
+    return workspace.table(
+        "choices",
+        "SELECT * EXCLUDE (_question), _scientific_name AS scientific_name, "
+        f"row_number() OVER (ORDER BY _name, _list_zone, _list_form, _has_height) AS _choice FROM {answered}",
     )
+
+
+def _choices_query(methods: Methods, names: str) -> str:
+    """The rows of `names`, which has the columns `_ASKED`, with what they take."""
+    options = methods.options
     replaced = ",".join(f"{level}={value!r}" for level, value in options.set_fraction.items()) or None
     density = ""
     if methods.zones.is_auto and methods.uses_density:
         density = ", struct_update(_model, density := _gistools.density_v2_by_name(_its._equation_taxon)) AS _model"
-    return workspace.table(
-        "choices",
-        f"""
-        SELECT * REPLACE (
+    return f"""
+        WITH _asked AS MATERIALIZED (FROM {names}),
+        _taxa AS MATERIALIZED (
+            SELECT _text, _gistools.taxon(_text) AS _taxon
+            FROM (SELECT DISTINCT unnest([_lookup, _equation_lookup]) AS _text FROM _asked)
+        ),
+        _named AS MATERIALIZED (
+            SELECT _asked.*, own._taxon, {_equation_taxon(methods)} AS _equation_taxon,
+                own._taxon IS DISTINCT FROM lent._taxon AS _is_substitute,
+                _is_auto OR {literal(options.heights is not None)} AS _prefers_height,
+                {literal(options.ecodivision)}::VARCHAR AS _ecodivision_code,
+                {literal(options.planted)} AS _is_plantation
+            FROM _asked JOIN _taxa AS own ON _lookup = own._text JOIN _taxa AS lent ON _equation_lookup = lent._text
+        )
+        SELECT * EXCLUDE ({", ".join(_SPENT)}) REPLACE (
             CASE WHEN list_contains({literal(list(methods.form_sets.values()))}::VARCHAR[], _equation.set) THEN 'pooled'
                 WHEN _is_substitute AND equation_match != 'pooled' THEN 'substitute' ELSE equation_match
-            END AS equation_match{density}
-        ), _scientific_name AS scientific_name, _equation_sets[1] AS _first_set, row_number() OVER () AS _choice
+            END AS equation_match,
+            {{{", ".join(f"'{field}': _equation.{field}" for field in _OF_EQUATION)}}} AS _equation{density}
+        ), _equation_sets[1] AS _first_set
         FROM _gistools.equation_choices(
-            '{names}', _zone_equations, _zone_roots, {literal(methods.sets.fractions)}, _zone_biome,
+            '_named', _zone_equations, _zone_roots, {literal(methods.sets.fractions)}, _zone_biome,
             {literal(replaced)}, _least_cm := _zone_min_fitted_cm
         ) AS _its
-        """,
-    )
+    """
 
 
 def _height_cases(census: Census, methods: Methods, rows: str) -> list[bool]:
@@ -136,8 +155,8 @@ def check_coverage(census: Census, rows: str, equation_choices: str, methods: Me
     """Stop if no listed set covers some tree."""
     workspace = census.workspace
     for column, kind, option, sets, cure in [
-        ("_equation", "equation", "--equations", methods.options.equations, "ung2008"),
-        ("_root_equation", "root equation", "--roots", methods.options.roots, "jenkins2003"),
+        ("_equation.set", "equation", "--equations", methods.options.equations, "ung2008"),
+        ("root_method", "root equation", "--roots", methods.options.roots, "jenkins2003"),
     ]:
         if not workspace.value(f"SELECT count(*) FROM {equation_choices} WHERE {column} IS NULL"):
             continue

@@ -30,8 +30,13 @@ class Fallbacks:
         """`prefix` begins each warning, where a run calculates the biomass in several ways."""
         self._workspace, self._biomass, self._prefix = census.workspace, biomass, prefix
         methods, equation_choices = biomass.methods, biomass.equation_choices
-        generic = [name for name, listed in built_in_sets().items() if listed.is_generic]
-        generic = self._distinct("_equation.set", f"_equation.set IN {literal(generic)}")
+        self._choices = self._workspace.records(
+            "SELECT _equation.set, _equation.is_woodland, _first_set AS first_set, root_method, fraction_set, "
+            "scientific_name, equation_match, _taxon._genus AS genus, _taxon._is_tropical AS is_tropical "
+            f"FROM {equation_choices}"
+        )
+        used = self._distinct("set")
+        generic = [name for name, listed in built_in_sets().items() if listed.is_generic and name in used]
         not_generic = f" AND _equation.set NOT IN {literal(generic)}" if generic else ""
         by_name = {
             "pooled_equation": f"equation_match = 'pooled'{not_generic}",
@@ -77,7 +82,8 @@ class Fallbacks:
         if summary["unknown_range_share"] and not summary["n_outside_range"]:
             summary |= {"outside_range_share": None, "n_outside_range": None}
         self._warn(summary)
-        warn_of_misspellings(self._workspace, self._biomass.equation_choices)
+        if self._workspace.has_users_sets:
+            warn_of_misspellings(self._workspace, self._biomass.equation_choices)
         self._cite(summary)
         return summary
 
@@ -87,18 +93,15 @@ class Fallbacks:
         terms = ", ".join(f"coalesce(sum(_count * ({sql})), 0) AS {name}" for name, sql in sums.items())
         return self.summarise(self._workspace.records(f"SELECT {terms} FROM {self._biomass.trees}")[0])
 
-    def _distinct(self, what: str, where: str = "true") -> list[Any]:
-        choices = self._biomass.equation_choices
-        query = f"SELECT DISTINCT {what} FROM {choices} WHERE ({where}) AND {what} IS NOT NULL ORDER BY 1"
-        return [value for (value,) in self._workspace.rows(query)]
+    def _distinct(self, column: str, **where: object) -> list[Any]:
+        """The values in one column of the choices, in order."""
+        return sorted({row[column] for row in self._choices if where.items() <= row.items()} - {None})
 
     def _warn(self, summary: Mapping[str, Any]) -> None:
         methods, messages = self._biomass.methods, []
         if summary["pooled_equation_share"] > 0.5:
-            tropical, all_pooled = (
-                len(self._distinct("_taxon._genus", f"equation_match = 'pooled' AND {test}"))
-                for test in ("_taxon._is_tropical", "true")
-            )
+            tropical = len(self._distinct("genus", equation_match="pooled", is_tropical=True))
+            all_pooled = len(self._distinct("genus", equation_match="pooled"))
             cure = (
                 "Their genera are tropical: use --equations auto, or chave2014."
                 if tropical > all_pooled / 2
@@ -120,7 +123,7 @@ class Fallbacks:
                 f"calculated by {methods.sets.equations[0]} but by a later set."
             )
         messages += self._of_other_forms(summary) + self._of_assumed_stress(summary)
-        if woodland := self._distinct("scientific_name", "_equation.is_woodland"):
+        if woodland := self._distinct("scientific_name", is_woodland=True):
             messages.append(
                 f"The equations for {listing(woodland)} take the diameter at the root collar. "
                 "A diameter at breast height gives too little."
@@ -163,7 +166,7 @@ class Fallbacks:
 
     def _cite(self, summary: Mapping[str, Any]) -> None:
         workspace, methods = self._workspace, self._biomass.methods
-        used = self._distinct("_equation.set" if summary["n_later_set"] else "_first_set")
+        used = self._distinct("set" if summary["n_later_set"] else "first_set")
         cite_sets(workspace, "equations", used)
         cite_sets(workspace, "roots", self._distinct("root_method"))
         cite_sets(workspace, "fractions", self._distinct("fraction_set"))

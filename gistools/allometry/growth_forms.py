@@ -10,6 +10,7 @@ from gistools.core.errors import listing
 from gistools.core.quoting import literal
 from gistools.core.workspace import Workspace
 from gistools.plots.census import Census
+from gistools.taxonomy.facts import taxa_of
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,13 @@ def find_forms(censuses: Collection[Census]) -> FormsFound:
 def _forms_of_names(census: Census) -> dict[str, str]:
     of_taxon = {taxon: name for name, form in growth_forms().items() for taxon in form.taxa}
     found = {}
-    for name, species, genus, family in census.workspace.rows(
-        f"""SELECT _name, _lookup, _genus, _family FROM {census.names}
-        LEFT JOIN _gistools.taxa ON _taxon = split_part(_lookup, ' ', 1) WHERE _name IS NOT NULL"""
-    ):
+    for name, taxon in taxa_of(census.workspace, census.names).items():
+        if name is None:
+            continue
         # A name that leads to no genus may still be a family, or say "unknown liana".
-        keys = (species, genus, family) if genus else (name.strip().partition(" ")[0].capitalize(),)
-        form = next((of_taxon[key] for key in keys if key in of_taxon), None if genus else _form_in_words(name))
+        first_word = name.strip().partition(" ")[0].capitalize()
+        keys = (taxon.lookup, taxon.genus, taxon.family) if taxon.genus else (first_word,)
+        form = next((of_taxon[key] for key in keys if key in of_taxon), None if taxon.genus else _form_in_words(name))
         if form not in (None, TREE):
             found[name] = form
     return found

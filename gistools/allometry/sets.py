@@ -75,7 +75,7 @@ def register_sets(workspace: Workspace, options: CarbonOptions) -> Sets:
 def forms_of(workspace: Workspace, equation_sets: Sequence[str]) -> set[str]:
     """The forms of model in these sets, as `sql/parameters/forms.csv` names them."""
     models = f"_gistools.models WHERE _part = 'shoot' AND list_contains({literal(equation_sets)}::VARCHAR[], _set)"
-    return {form for (form,) in workspace.rows(f"SELECT DISTINCT _model.form FROM {models}")}
+    return {form for (form,) in workspace.parameter_rows(f"SELECT DISTINCT _model.form FROM {models}")}
 
 
 def takes_height(workspace: Workspace, sets: Sequence[str]) -> bool:
@@ -121,7 +121,7 @@ def store_sets(
 def _built_in(workspace: Workspace, option: str) -> dict[str, str]:
     """The names that an option takes, each with its citation."""
     if option == "fractions":
-        return dict(workspace.rows("SELECT _set, _citation FROM _gistools.fraction_sets"))
+        return dict(workspace.parameter_rows("SELECT _set, _citation FROM _gistools.fraction_sets"))
     names = equation_set_names() if option == "equations" else root_method_names()
     return {name: built_in_sets()[name].citation for name in names}
 
@@ -140,6 +140,7 @@ def _names(workspace: Workspace, option: str, sources: Sequence[Any], add_file: 
         elif isinstance(source, str) and not exists(source) and not re.search(r"[./\\#]", source):  # noqa: PTH110
             raise OptionError(f"Unknown {kind} {source}. Give --{option} one of {', '.join(choices)}, or a file.")
         else:
+            workspace.has_users_sets = True
             names.append(add_file(source))
     return names
 

@@ -26,7 +26,8 @@ _ERRORS = [*_LIMITS, *(f"c_{level}_se_kg" for level in LEVELS[1:])]
 
 def normal_z(workspace: Workspace, confidence: float) -> float:
     """The number of standard errors in half an interval."""
-    return float(workspace.value(f"SELECT _gistools.normal_z({literal(confidence)})"))
+    [(z,)] = workspace.parameter_rows(f"SELECT _gistools.normal_z({literal(confidence)})")
+    return float(z)
 
 
 def warn_of_own_errors(workspace: Workspace, biomass: Biomass) -> None:

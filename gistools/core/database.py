@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cache
 from importlib.util import find_spec
 from os import PathLike, fspath
 from pathlib import Path
@@ -84,33 +85,39 @@ def all_topics() -> list[str]:
     return sorted(f"{file.parent.name}/{file.stem}" for file in folder.glob("*/*.sql"))
 
 
-def load_topics(db: duckdb.DuckDBPyConnection, topics: Iterable[str], loaded: set[str] | None = None) -> None:
-    """Run `sql/TOPIC.sql` in the default database, each after the files that its `-- needs:` line names."""
-    loaded = set() if loaded is None else loaded
-    folder = shipped_folder("sql")
+def load_topics(
+    db: duckdb.DuckDBPyConnection, topics: Iterable[str], loaded: set[str] | None = None, kept: set[str] | None = None
+) -> None:
+    """Run `sql/TOPIC.sql` in the default database, each after the files that its `-- needs:` line names.
+
+    `loaded` has the topics that this run has asked for, and `kept` the files that any run has left in the database.
+    """
+    loaded, kept = (set() if names is None else names for names in (loaded, kept))
     for topic in topics:
         if topic in loaded:
             continue
         if topic.startswith(("sets/", "generated/")):
-            load_generated(db, topic, lambda needed: load_topics(db, needed, loaded))
-            loaded.add(topic)
-            continue
-        script = (folder / f"{topic}.sql").read_text(encoding="utf-8")
-        needs = re.search(r"^-- needs: (.+)$", script, re.MULTILINE)
-        load_topics(db, needs[1].split(", ") if needs else [], loaded)
-        db.execute(f"SET VARIABLE _gistools_parameters = {literal(folder / 'parameters')}")
-        db.execute(script)
+            load_generated(db, topic, lambda needed: load_topics(db, needed, loaded, kept))
+        else:
+            script, needs = _script_and_needs(topic)
+            load_topics(db, needs, loaded, kept)
+            if topic not in kept:
+                db.execute(f"SET VARIABLE _gistools_parameters = {literal(shipped_folder('sql') / 'parameters')}")
+                db.execute(script)
+                kept.add(topic)
         loaded.add(topic)
+
+
+@cache
+def _script_and_needs(topic: str) -> tuple[str, list[str]]:
+    script = (shipped_folder("sql") / f"{topic}.sql").read_text(encoding="utf-8")
+    needs = re.search(r"^-- needs: (.+)$", script, re.MULTILINE)
+    return script, needs[1].split(", ") if needs else []
 
 
 def public_macros() -> dict[str, str]:
     """Each public function's name, and the topic that defines it."""
-    folder = shipped_folder("sql")
-    return {
-        name: topic
-        for topic in all_topics()
-        for name in _PUBLIC_MACRO.findall((folder / f"{topic}.sql").read_text(encoding="utf-8"))
-    }
+    return {name: topic for topic in all_topics() for name in _PUBLIC_MACRO.findall(_script_and_needs(topic)[0])}
 
 
 def install(db: duckdb.DuckDBPyConnection, add: Callable[[duckdb.DuckDBPyConnection], object] | None = None) -> None:

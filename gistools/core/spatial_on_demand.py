@@ -59,23 +59,23 @@ class _SpatialOnDemand:
 
 
 class _RunConnection(_SpatialOnDemand):
-    def __init__(self, *, may_be_reused: bool) -> None:
-        self._instance: Instance | None = Instance.take()
-        self._may_be_reused = may_be_reused
-        super().__init__(self._instance.cursor())
+    def __init__(self, instance: Instance) -> None:
+        self._instance: Instance | None = instance
+        super().__init__(instance.cursor())
 
     def create_function(self, *args: Any, **kwargs: Any) -> duckdb.DuckDBPyConnection:
         # A Python function belongs to the whole database.
-        self._may_be_reused = False
+        if self._instance:
+            self._instance.may_be_reused = False
         return self._db.create_function(*args, **kwargs)
 
     def close(self) -> None:
         self._db.close()
         instance, self._instance = self._instance, None
         if instance:
-            instance.release(may_be_reused=self._may_be_reused)
+            instance.release()
 
 
-def open_with_spatial_on_demand(*, may_be_reused: bool) -> duckdb.DuckDBPyConnection:
-    """A database in memory. It watches `execute`, `executemany` and `sql`; for other SQL, call `load_spatial` first."""
-    return cast(duckdb.DuckDBPyConnection, _RunConnection(may_be_reused=may_be_reused))
+def open_with_spatial_on_demand(instance: Instance) -> duckdb.DuckDBPyConnection:
+    """It watches `execute`, `executemany` and `sql`; for other SQL, call `load_spatial` first."""
+    return cast(duckdb.DuckDBPyConnection, _RunConnection(instance))

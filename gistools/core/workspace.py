@@ -5,9 +5,10 @@ import json
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
+from functools import partial
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Protocol
@@ -15,15 +16,18 @@ from typing import Any, Protocol
 import duckdb
 
 from gistools.core.database import FORMAT_VERSION, load_spatial, load_topics
+from gistools.core.equations.held import survey_models
 from gistools.core.equations.macros import model_macros, topics_needed
 from gistools.core.errors import DataWarning, GistoolsError, GistoolsWarning, warn
+from gistools.core.instances import Instance
 from gistools.core.options import MachineOptions, Options
 from gistools.core.progress import announce
 from gistools.core.quoting import identifier, literal
 from gistools.core.spatial_on_demand import open_with_spatial_on_demand
 from gistools.core.version import __version__
 
-_MOST_ROWS_FOR_ONE_THREAD = 10_000
+# Up to here, DuckDB spends longer on planning a query than on its rows.
+MOST_TINY_ROWS = 10_000
 
 
 class QueryRunner(Protocol):
@@ -45,13 +49,15 @@ class Workspace:
 
     def __init__(self, command: str, machine: MachineOptions | None = None) -> None:
         self.scratch = Path(tempfile.mkdtemp(prefix="gistools-"))
-        # A user's own SQL may leave anything behind, such as a secret.
-        self.db = open_with_spatial_on_demand(may_be_reused=command != "sql")
+        # A user's own SQL may leave anything behind, such as a secret, and a worker undoes what it has loaded.
+        self.instance = Instance(may_be_reused=False) if command in ("sql", "task") else Instance.take()
+        self.db = open_with_spatial_on_demand(self.instance)
         self.close = weakref.finalize(self, _close, self.db, self.scratch)
         self.input_paths: list[Path] = []
         self.warnings: list[str] = []
         self.topics: set[str] = set()
         self.model_macros = ""
+        self.has_users_sets = False  # of equations or fractions
         # What a worker needs to make each view or function again: its query, or a call with a workspace and the name.
         self.definitions: dict[str, str | Callable[[Workspace, str], object]] = {}
         self.runner: QueryRunner | None = None
@@ -65,7 +71,7 @@ class Workspace:
             "format_version": str(FORMAT_VERSION),
             "command": command,
         }
-        self.db.execute(f"SET temp_directory = {literal(self.scratch / 'spill')}; CREATE SCHEMA _gistools")
+        self.db.execute(f"SET temp_directory = {literal(self.scratch / 'spill')}")
         self._most_rows = 0
         self._stated_threads = machine.threads if machine else None
         if machine and machine.threads:
@@ -77,18 +83,34 @@ class Workspace:
         """A small input makes hundreds of small queries, and further threads only add to their cost."""
         self._most_rows = max(self._most_rows, n_rows)
         if self._stated_threads is None:
-            self.db.execute("SET threads = 1" if self._most_rows <= _MOST_ROWS_FOR_ONE_THREAD else "RESET threads")
+            self.db.execute("SET threads = 1" if self._most_rows <= MOST_TINY_ROWS else "RESET threads")
 
     def load(self, *topics: str) -> None:
         """Make the macros of `sql/TOPIC.sql` available. A run loads only what it uses."""
-        load_topics(self.db, topics, self.topics)
+        load_topics(self.db, topics, self.topics, self.instance.files)
 
     def write_model_macros(self) -> None:
         """Fit the macros to the equation sets that are loaded. Load all of a run's sets before choosing among them."""
-        self.load(*topics_needed(self.db))
-        self.model_macros = model_macros(self.db)
+        sets = frozenset(topic.removeprefix("sets/") for topic in self.topics if topic.startswith("sets/"))
+        held = self.remembered(("models", sets), partial(survey_models, self.db, None if "all" in sets else sets))
+        self.load(*topics_needed(held))
+        self.model_macros = model_macros(held)
         self.db.execute(self.model_macros)
         self.topics.add("generated/models")
+
+    def remembered[Answer](self, question: Hashable, find: Callable[[], Answer]) -> Answer:
+        """What `find` gave in this run or an earlier one. Its answer may depend only on the question.
+
+        A run with a user's own sets finds everything anew.
+        """
+        answers = {} if self.has_users_sets else self.instance.answers
+        if question not in answers:
+            answers[question] = find()
+        return answers[question]
+
+    def parameter_rows(self, query: str) -> list[tuple[Any, ...]]:
+        """Like `rows`, for a query that reads only `_gistools`, and names any sets that it reads."""
+        return list(self.remembered(query, partial(self.rows, query)))
 
     @contextmanager
     def on_the_side(self) -> Iterator[None]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gistools.core.errors import InputError
-from gistools.core.workspace import Workspace
+from gistools.core.workspace import MOST_TINY_ROWS, Workspace
 from gistools.plots import lay_out
 from gistools.plots.layout import Layout
 from gistools.plots.options import PlotOptions
@@ -33,6 +33,12 @@ class Census:
     @property
     def is_small(self) -> bool:
         return self.stems.table.n_rows <= _MOST_ROWS_TO_KEEP
+
+    @property
+    def is_tiny(self) -> bool:
+        """Whether to plan a query takes longer than to run it, on rows that are all in this process."""
+        runner = self.workspace.runner
+        return self.stems.table.n_rows <= MOST_TINY_ROWS and not (runner and runner.has_stems)
 
     def keep(self, stem: str, query: str) -> str:
         """A table if the input is small, else a view; rows that a runner holds stay with it."""
@@ -91,7 +97,6 @@ def read_census(
         is_summed=is_summed,
         has_species_table=species_options.species_table is not None,
     )
-    workspace.fit_threads_to(stems.table.n_rows)
     if workspace.runner:
         workspace.runner.warn_if_unsplit(stems.table.label)
     names = resolve_names(workspace, stems.names, species_options, implied_code_lists(stems))

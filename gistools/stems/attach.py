@@ -46,7 +46,18 @@ def attach_carbon(stems: Any, **options: Any) -> "pd.DataFrame":
         stems = stems.iloc[added.index.astype(int) - 1]
     names = attribute_names([str(name) for name in stems.columns], attached.columns)
     frame = stems.rename(columns={old: new for old, new in zip(stems.columns, names, strict=True) if str(old) != new})
-    return frame.copy().assign(**{name: added[name].array for name in attached.columns})
+    return _beside(frame, added.set_axis(frame.index))
+
+
+def _beside(frame: "pd.DataFrame", added: "pd.DataFrame") -> "pd.DataFrame":
+    import pandas as pd
+
+    if frame.columns.nlevels > 1:
+        return frame.assign(**added)
+    # This is many times faster than to assign the columns one by one.
+    joined = pd.concat([frame, added.rename_axis(columns=frame.columns.name)], axis="columns")
+    joined.attrs = frame.attrs
+    return joined
 
 
 def attach_to_layer(stems: Any, **options: Any) -> Result:

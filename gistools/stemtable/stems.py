@@ -87,6 +87,7 @@ def read_stems(
         return has_role(names, "dbh", options.column.get("dbh"))
 
     read = read_source(workspace, source, options, purpose, has_diameters, is_summed=is_summed)
+    workspace.fit_threads_to(read.table.n_rows)
     table, interpretation, unused = interpret_columns(
         workspace,
         read.table,

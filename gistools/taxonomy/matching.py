@@ -3,8 +3,10 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
+from gistools.core.lookups import remembered_each
 from gistools.taxonomy.code_lists import guess_codes, lists_called, match_codes
 from gistools.taxonomy.company import judge_numbers
 from gistools.taxonomy.field_codes import FieldCodes, could_be_field_code
@@ -25,7 +27,7 @@ _LATIN_NAME = re.compile(
 
 def match_names(workspace: "Workspace", names: Iterable[str], lists: Collection[str] = ()) -> dict[str, Match]:
     """Give the most important names first. `lists` are the values of --species-codes that are known to apply."""
-    matches = _look_up(workspace, list(dict.fromkeys(names)))
+    matches = _look_up(workspace, names)
     matches |= _by_code_lists(workspace, matches, lists)
     codes = [name for name, match in matches.items() if could_be_field_code(name) and not _is_plain_word(name, match)]
     if codes and not {"plants", "nfi"} & set(lists):
@@ -61,7 +63,7 @@ def _by_code_lists(workspace: "Workspace", matches: dict[str, Match], lists: Col
     elif unknown := [name for name in short if matches[name].how == UNRESOLVED]:
         found = guess_codes(unknown)
     if taxa := {match.lookup for match in found.values() if match.how != UNRESOLVED}:
-        known = _look_up(workspace, list(taxa))
+        known = _look_up(workspace, taxa)
         found = {n: replace(m, wood_class=known.get(m.lookup, m).wood_class) for n, m in found.items()}
     numbers_are_fia = any(name.startswith(("fia", "fvs")) for name in lists)
     if not numbers_are_fia and any(match.how == FIA_CODE for match in matches.values()):
@@ -75,8 +77,12 @@ def _is_plain_word(name: str, match: Match) -> bool:
     return match.how == "unidentified" or (looks_like_words and match.how in ("genus", "common name"))
 
 
-def _look_up(workspace: "Workspace", names: list[str]) -> dict[str, Match]:
+def _look_up(workspace: "Workspace", names: Iterable[str]) -> dict[str, Match]:
     workspace.load("taxonomy/taxa")
+    return remembered_each(workspace, "names", names, partial(_matches_in_sql, workspace))
+
+
+def _matches_in_sql(workspace: "Workspace", names: list[str]) -> dict[str, Match]:
     given = workspace.table_of("given_names", {"_order": "INTEGER", "_given": "VARCHAR"}, enumerate(names))
     rows = workspace.rows(f"""
         SELECT _taxon, _best._unlisted_epithet, _best._kind, _best._alternatives, _wood_class

@@ -6,6 +6,7 @@ from functools import cache
 from gistools.allometry.place.regions import CANADA, ELSEWHERE, TROPICS, UNITED_STATES, Region, region_named, regions
 from gistools.core.equations.catalog import parameter_rows
 from gistools.plots.census import Census
+from gistools.taxonomy.facts import taxa_of
 
 _AMERICAN = {CANADA, UNITED_STATES}
 # A few planted exotics do not move a stand of Douglas-fir, which grows on both sides of the Atlantic, to Europe.
@@ -19,15 +20,12 @@ def region_of_species(census: Census) -> Region | None:
     basal_area_m2 = {use.name: use.basal_area_m2 or 0.0 for use in census.stems.names}
     votes: dict[str, float] = defaultdict(float)
     total = foreign = maybe_american = 0.0
-    for name, taxon, genus, is_species, is_in_fia, is_tropical in census.workspace.rows(
-        f"""SELECT _name, taxon._taxon, taxon._genus, taxon._species IS NOT NULL, taxon._spcd IS NOT NULL,
-            taxon._is_tropical
-        FROM {census.names} JOIN _gistools.taxa AS taxon
-            ON taxon._taxon = if(_lookup IN (SELECT _taxon FROM _gistools.taxa), _lookup, split_part(_lookup, ' ', 1))
-        WHERE taxon._genus IS NOT NULL"""
-    ):
-        homes = _homes().get(taxon) or _homes().get(genus) or ({TROPICS} if is_tropical else set())
-        if not homes and is_species and not is_in_fia:
+    for name, taxon in taxa_of(census.workspace, census.names).items():
+        if taxon.genus is None:
+            continue
+        homes = _homes().get(taxon.listed_as) or _homes().get(taxon.genus)
+        homes = homes or ({TROPICS} if taxon.is_tropical else set())
+        if not homes and taxon.is_species and not taxon.is_in_fia:
             # FIA lists introduced trees, so only a species' absence from its list says something.
             homes = {ELSEWHERE}
         weight = basal_area_m2.get(name, 0.0)
@@ -35,7 +33,7 @@ def region_of_species(census: Census) -> Region | None:
             votes[home] += weight
         total += weight
         foreign += weight * bool(homes and not homes & _AMERICAN)
-        maybe_american += weight * (homes <= _AMERICAN and bool(homes or is_species))
+        maybe_american += weight * (homes <= _AMERICAN and bool(homes or taxon.is_species))
     if foreign > maybe_american and foreign >= _LEAST_FOREIGN_SHARE * total:
         abroad = [region for region in regions() if region.name not in _AMERICAN]
         return max(abroad, key=lambda region: votes[region.name])

@@ -7,54 +7,47 @@ from collections.abc import Collection, Mapping
 
 import duckdb
 
-from gistools.core.equations.catalog import Form, built_in_sets, forms, tree_columns
+from gistools.core.equations.catalog import Form, built_in_sets, tree_columns
+from gistools.core.equations.held import HeldModels, survey_models
 from gistools.core.equations.packing import SLOTS, packing_macros
 from gistools.core.quoting import literal
 
 
-def topics_needed(db: duckdb.DuckDBPyConnection) -> list[str]:
+def topics_needed(held: HeldModels) -> list[str]:
     """The SQL files that `model_macros` calls on."""
-    density_sets = _density_sets(db)
-    densities = ["equations/wood_density"] if density_sets else []
-    densities += ["equations/wood_density_v2"] if _on_second_densities(density_sets) else []
-    return [
-        "equations/biomass",
-        "equations/choice",
-        *densities,
-        *(form.topic for form in _forms_held(db) if form.topic),
-    ]
+    densities = ["equations/wood_density"] if held.density_sets else []
+    densities += ["equations/wood_density_v2"] if _on_second_densities(held.density_sets) else []
+    return ["equations/biomass", "equations/choice", *densities, *(form.topic for form in held.forms if form.topic)]
 
 
-def model_macros(db: duckdb.DuckDBPyConnection) -> str:
-    shapes = dict(db.execute("SELECT DISTINCT _shape, _sql FROM _gistools.expression_shapes ORDER BY 1").fetchall())
-    terms = f"SELECT unnest([{', '.join(f'_model.{slot}' for slot in SLOTS)}]) AS _term FROM _gistools.models"
-    [(has_density, has_shoot)] = db.execute(
-        f"SELECT count(_term.density_power), count(_term.shoot_power) FROM ({terms})"
-    ).fetchall()
-    held, density_sets = _forms_held(db), _density_sets(db)
-    has_further_inputs = bool(density_sets or shapes)
+def model_macros(held: HeldModels) -> str:
+    has_further_inputs = bool(held.density_sets or held.shapes)
     # A user's set may have the name of a built-in one that has come since.
-    users = {name for (name,) in db.execute("SELECT DISTINCT _set FROM _gistools.user_equations").fetchall()}
-    tropical = [name for name, listed in built_in_sets().items() if listed.biome == "tropical" and name not in users]
+    tropical = [
+        name for name, listed in built_in_sets().items() if listed.biome == "tropical" and name not in held.users_sets
+    ]
+    term_kg = equation_kg_sql(held.shapes, has_density=held.has_density_power, has_shoot=held.has_shoot_power)
     macros = {
-        "density_sets()": f"{literal(density_sets)}::VARCHAR[]",
+        "density_sets()": f"{literal(held.density_sets)}::VARCHAR[]",
         "default_biome(_sets)": f"if(list_contains({literal(tropical)}, _sets[1]), 'tropical', 'temperate')",
-        "equation_kg(_term, _tree, _shoot_kg)": equation_kg_sql(shapes, has_density=has_density, has_shoot=has_shoot),
+        "equation_kg(_term, _tree, _shoot_kg)": term_kg,
         "main_kg(_model, _tree, _shoot_kg)": "_gistools.equation_kg(_model.main, _tree, _shoot_kg)"
         + (" * _gistools.one_if_measured(_model, _tree)" if has_further_inputs else ""),
         "equation_terms(_model, _tree)": _equation_terms(),
-        "model_workings(_model, _tree, _given)": _model_workings(held),
-        "model_terms(_model, _workings, _given)": _model_terms(held),
-        "tree_model(_for_taxon, _its_equation, _sets, _place, _was_planted)": _tree_model(held, density_sets),
+        "model_workings(_model, _tree, _given)": _model_workings(held.forms),
+        "model_terms(_model, _workings, _given)": _model_terms(held.forms),
+        "tree_model(_for_taxon, _its_equation, _sets, _place, _was_planted)": _tree_model(
+            held.forms, held.density_sets
+        ),
     }
     return _script(macros)
 
 
 def write_all_macros(db: duckdb.DuckDBPyConnection) -> None:
     """For a database that has every built-in set, and serves the scalar functions too."""
-    db.execute(model_macros(db))
-    has_shapes = bool(db.execute("FROM _gistools.expression_shapes LIMIT 1").fetchall())
-    macros = packing_macros(db, _forms_held(db), has_shapes=has_shapes)
+    held = survey_models(db)
+    db.execute(model_macros(held))
+    macros = packing_macros(db, held.forms, has_shapes=bool(held.shapes))
     stand_methods = db.execute("SELECT _set FROM _gistools.models WHERE _model.form = 'stand'").fetchall()
     db.execute(_script(macros | {"stand_methods()": literal([name for (name,) in stand_methods])}))
 
@@ -85,16 +78,6 @@ def attached_columns_macro() -> str:
             SELECT _order, _record, struct_pack({", ".join(columns)}) AS _carbon FROM query_table(_trees)
         ) AS _computed
         ORDER BY _computed._order"""
-
-
-def _forms_held(db: duckdb.DuckDBPyConnection) -> list[Form]:
-    held = {name for (name,) in db.execute("SELECT DISTINCT _model.form FROM _gistools.models").fetchall()}
-    return [form for name, form in forms().items() if name in held]
-
-
-def _density_sets(db: duckdb.DuckDBPyConnection) -> list[str]:
-    query = "SELECT DISTINCT _set FROM _gistools.models WHERE _model.needs_density ORDER BY 1"
-    return [name for (name,) in db.execute(query).fetchall()]
 
 
 def _on_second_densities(density_sets: Collection[str]) -> list[str]:

@@ -16,6 +16,7 @@ _STORED = (
     *("origin", "taxon", "component", "subcomponent", "expression", "a", "b", "c"),
     *("min_dbh_cm", "max_dbh_cm", "tree_sd", "equation_sd"),
 )
+_USERS_TABLES = ("user_equations", "user_bole_models", "user_fractions")
 
 
 def records_query(records: Sequence[dict[str, Any]], types: Mapping[str, str]) -> str:
@@ -36,9 +37,10 @@ def put_models(db: duckdb.DuckDBPyConnection, sets: dict[str, Sequence[EquationR
     if not sets:
         return
     db.execute(f"DELETE FROM _gistools.models WHERE _set IN {literal(list(sets))}")
-    insert_records(db, "models", [{"_set": name} | model for name, rows in sets.items() for model in models_of(rows)])
+    # The shapes come first, so that an interrupted run leaves no model without them.
     shapes = shapes_of(row for rows in sets.values() for row in rows)
     insert_records(db, "expression_shapes", [{"_shape": shape, "_sql": sql} for shape, sql in shapes.items()])
+    insert_records(db, "models", [{"_set": name} | model for name, rows in sets.items() for model in models_of(rows)])
 
 
 def users_sets(db: duckdb.DuckDBPyConnection) -> dict[str, Sequence[EquationRow]]:
@@ -70,3 +72,18 @@ def keep_users_set(
         ]
         insert_records(db, "user_bole_models", boles)
     put_models(db, {name: users_sets(db).get(name, [])})
+
+
+def has_users_sets(db: duckdb.DuckDBPyConnection) -> bool:
+    names = " UNION ALL ".join(f"SELECT _set FROM _gistools.{table}" for table in _USERS_TABLES)
+    return bool(db.execute(f"{names} LIMIT 1").fetchall())
+
+
+def forget_users_sets(db: duckdb.DuckDBPyConnection) -> None:
+    """Leave only the built-in sets, in a database that has `sql/carbon/fractions.sql`."""
+    if has_users_sets(db):
+        db.execute(
+            "DELETE FROM _gistools.models WHERE _set IN (SELECT _set FROM _gistools.user_equations);"
+            "DELETE FROM _gistools.fractions WHERE _set IN (SELECT _set FROM _gistools.user_fractions);"
+            + "".join(f"DELETE FROM _gistools.{table};" for table in _USERS_TABLES)
+        )
