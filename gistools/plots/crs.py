@@ -1,10 +1,12 @@
 """What a CRS is, and points from one CRS to another."""
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any
 
+from gistools.core.database import open_database
 from gistools.core.errors import InputError, OptionError
+from gistools.core.quoting import literal
 from gistools.plots.plot import Box, Point
 
 
@@ -46,14 +48,40 @@ def could_be_degrees(box: Box) -> bool:
 
 
 @cache
-def _transformer(source: str, target: str) -> Any:
+def _transformer(source: str, target: str) -> Callable[[Any, Any], tuple[Any, Any]]:
     from pyproj import Transformer
 
-    return Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
+    if _is_plate_carree(source) or _is_plate_carree(target):
+        # Since version 9.8, PROJ draws it on the ellipsoid. DuckDB, which places the stems, draws it on a sphere.
+        return partial(_transform_in_duckdb, source, target)
+    return Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True).transform
+
+
+def _is_plate_carree(crs: str) -> bool:
+    parsed = parse_crs(crs)
+    projection = (parsed.source_crs if parsed.is_bound else parsed).coordinate_operation
+    return projection is not None and projection.method_name.startswith("Equidistant Cylindrical")
+
+
+def _transform_in_duckdb(source: str, target: str, x: Any, y: Any) -> tuple[Any, Any]:
+    import numpy as np
+
+    definitions = ", ".join(literal(parse_crs(crs).to_wkt()) for crs in (source, target))
+    with _spatial_database().cursor() as db:
+        moved = db.execute(
+            f"SELECT ST_X(_moved), ST_Y(_moved) FROM (SELECT ST_Transform(ST_Point(_x, _y), {definitions}, true) "
+            "AS _moved FROM (SELECT unnest(?::DOUBLE[]) AS _x, unnest(?::DOUBLE[]) AS _y))",
+            [np.ravel(axis).tolist() for axis in (x, y)],
+        ).fetchall()
+    east, north = np.array(moved, dtype=float).reshape(-1, 2).T
+    return (east, north) if np.ndim(x) else (float(east[0]), float(north[0]))
+
+
+_spatial_database = cache(open_database)
 
 
 def transform(source: str, target: str, x: Any, y: Any) -> tuple[Any, Any]:
-    return (x, y) if source == target else _transformer(source, target).transform(x, y)
+    return (x, y) if source == target else _transformer(source, target)(x, y)
 
 
 def to_degrees(crs: str, points: Sequence[Point]) -> list[Point]:

@@ -138,6 +138,9 @@ def _checked_target(path: AnyPath, inputs: Iterable[object]) -> Path:
     target = _resolved(path)
     if not target.parent.is_dir():
         raise OutputError(f"Cannot write {path}: there is no folder {Path(path).parent}. Create it first.")
+    with suppress(FileNotFoundError):
+        # Unlike `exists`, this tells of a name that is too long.
+        target.stat()
     if not os.access(target if target.is_dir() else target.parent, os.W_OK):
         raise OutputError(f"Cannot write {path}: you may not write in its folder. Choose another place.")
     for source in _existing_paths(inputs) if target.exists() else ():

@@ -186,7 +186,7 @@ def _read_sheet(workspace: Workspace, file: Path, name: str, sheet: dict) -> str
 
     try:
         with CalamineWorkbook.from_path(file) as book:
-            header, *rows = book.get_sheet_by_name(name).to_python()
+            header, *rows = book.get_sheet_by_name(name, load_merged_cells=False).to_python()
     except (CalamineError, ValueError):
         header, rows = [], []
     if header != list(sheet["kinds"]):

@@ -29,9 +29,12 @@ PLACES = {
     "degrees on an old datum": ("EPSG:4230", (10, 50), None),
     "across the 180th meridian": ("EPSG:3460", (179.9995, -16.8), 1),
 }
+# As DuckDB reads it, whatever the version of pyproj.
+ON_A_SPHERE = {"EPSG:4087": "+proj=eqc +R=6378137"}
 
 
 def true_m2(shape, crs):
+    crs = ON_A_SPHERE.get(crs, crs)
     return abs(Geod(ellps="WGS84").geometry_area_perimeter(gpd.GeoSeries([shape], crs=crs).to_crs(4326)[0])[0])
 
 

@@ -4,13 +4,21 @@ import csv
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, time
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineWorkbook,
+    MergedCellsNotSupported,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from gistools.core.errors import InputError
 from gistools.readers.draft import Draft, Request
@@ -54,7 +62,10 @@ def _wanted_sheet(request: Request, workbook: CalamineWorkbook, path: Path) -> t
     @cache
     def sheet_of(name: str) -> Any:
         check_xlsx_sheet(request.label, path, name)
-        sheet = workbook.get_sheet_by_name(name)
+        try:
+            sheet = workbook.get_sheet_by_name(name, load_merged_cells=True)
+        except MergedCellsNotSupported:  # in OpenDocument
+            sheet = workbook.get_sheet_by_name(name, load_merged_cells=False)
         check_size(request.label, name, sheet.height, sheet.width)
         return sheet
 
@@ -76,7 +87,9 @@ def _rows(sheet: Any, errors: Iterator[tuple[int, int, str]]) -> list[list[Any]]
         # Formulas that were filled down past the last record make no records.
         if 0 <= at_row - top < len(rows) and 0 <= at_column - left < len(values := rows[at_row - top]):
             values[at_column - left] = shown if any(value != "" for value in values) else ""
-    merged = sheet.merged_cell_ranges or []
+    merged = []
+    with suppress(MergedCellsNotSupported):
+        merged = sheet.merged_cell_ranges
     header = _header(rows) if merged else None
     for (first, column), (last, last_column) in merged:
         first, last, is_one_column, column = first - top, last - top, column == last_column, column - left
