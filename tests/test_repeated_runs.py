@@ -1,7 +1,9 @@
 """A process keeps its functions and what it has looked up. No run may show a trace of an earlier one."""
 
+import geopandas as gpd
 import pandas as pd
 import pytest
+import shapely
 from pandas.testing import assert_frame_equal
 
 import gistools
@@ -76,3 +78,12 @@ def test_a_later_run_loads_and_chooses_nothing_again(monkeypatch):
     assert [
         sql for sql in asked if any(word in sql for word in ("read_csv", "equation_choices(", "name_matches("))
     ] == []
+
+
+def test_each_run_has_its_own_polygons():
+    stems = pd.DataFrame({"species": "sugar maple", "dbh_cm": 30.0, "x": [2, 12, 13], "y": 5})
+    for edge, counts in [(10, [1, 2]), (12.5, [2, 1])]:
+        subplots = gpd.GeoDataFrame(geometry=shapely.box([0, edge], 0, [edge, 20], 10))
+        with gistools.stem_carbon(stems, subplots=subplots) as result:
+            assert result.subplots.n_trees.tolist() == counts
+        assert len(instances.idle) == 1

@@ -4,6 +4,7 @@ DuckDB checks the extension's signature as it loads, which takes 0.4 CPU seconds
 """
 
 import re
+from contextlib import suppress
 from typing import Any, Self, cast
 
 import duckdb
@@ -61,18 +62,26 @@ class _SpatialOnDemand:
 class _RunConnection(_SpatialOnDemand):
     def __init__(self, instance: Instance) -> None:
         self._instance: Instance | None = instance
+        self._functions: set[str] = set()
         super().__init__(instance.cursor())
 
-    def create_function(self, *args: Any, **kwargs: Any) -> duckdb.DuckDBPyConnection:
-        # A Python function belongs to the whole database.
-        if self._instance:
-            self._instance.may_be_reused = False
-        return self._db.create_function(*args, **kwargs)
+    def create_function(self, name: str, *args: Any, **kwargs: Any) -> None:
+        self._db.create_function(name, *args, **kwargs)
+        self._functions.add(name)
+
+    def remove_function(self, name: str) -> None:
+        self._db.remove_function(name)
+        self._functions.remove(name)
 
     def close(self) -> None:
+        # A Python function belongs to the whole database, and would outlive this run.
+        with suppress(duckdb.Error):
+            for name in list(self._functions):
+                self.remove_function(name)
         self._db.close()
         instance, self._instance = self._instance, None
         if instance:
+            instance.may_be_reused &= not self._functions
             instance.release()
 
 
