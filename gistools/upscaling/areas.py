@@ -1,6 +1,7 @@
 """The boundary and the zones, and the estimate of each."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from gistools.upscaling.model import LEAST_ZONE_PLOTS, Model, plain_mean
 
 # Less than this share of an area is rounding, or the edge of a resampled raster.
 _NEGLIGIBLE_SHARE = 1e-3
+# With less, the rasters probably reach beyond the user's forest.
+_LEAST_SHARE_IN_ZONES = 0.95
 
 
 @dataclass
@@ -111,6 +114,17 @@ def warn_of_areas(workspace: Workspace, outlines: Outlines, rows: list[dict[str,
     if outlines.zone_table is None:
         return
     numbered = list(zip(outlines.zone_table.rows, zones, strict=True))
+    in_zones_ha = sum(row["area_ha"] for row in zones)
+    if outlines.boundary is None and in_zones_ha < _LEAST_SHARE_IN_ZONES * whole["area_ha"]:
+        workspace.warn(
+            f"The whole area is wherever the rasters have data: {whole['area_ha']:,.1f} ha, of which the zones cover "
+            f"{in_zones_ha:,.1f}. For the total of the zones alone, give their file as --boundary too.",
+            AssumptionWarning,
+        )
+    has_polygon = shapely.area(outlines.zone_table.polygons) > 0
+    if not has_polygon.all():
+        workspace.warn(f"Zone {listing(outlines.zone_table.rows[~has_polygon])} has no polygon, and so no estimate.")
+    numbered = list(compress(numbered, has_polygon))
     if gaps := [number for number, row in numbered if lacks_data(row)]:
         workspace.warn(f"The rasters do not cover all of zone {listing(gaps)}. A total is of the part that has data.")
     if is_stock and (negative := [number for number, row in numbered if row["mean_t_ha"] < 0]):

@@ -119,6 +119,11 @@ def _bands(workspace: Workspace, dataset: Any, name: str, part: str) -> list[int
         workspace.warn(
             f"Each of the {len(bands)} bands of {name} is a predictor. To take one, give {name}#1.", AssumptionWarning
         )
+    if any(dataset.colorinterp[band - 1] == ColorInterp.palette for band in bands):
+        workspace.warn(
+            f"{name} has a colour table, as a map of classes has. Its values are used as quantities. If they are "
+            "codes, such as land cover, give a raster of 0 and 1 for each class but one."
+        )
     return bands
 
 

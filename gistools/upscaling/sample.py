@@ -59,7 +59,12 @@ def take_sample(
     for predictor, share in zip(predictors, shares, strict=True):
         if not share[field.is_used].any():
             raise _misses_the_plots(predictor, footprints[field.is_used], crs)
-    data_shares = np.min(shares, axis=0)
+    data_shares = np.array(shares).min(axis=0)
+    if (data_shares < LEAST_SHARE).all() and all(share.max() >= LEAST_SHARE for share in shares):
+        raise InputError(
+            "No plot has data in all of the rasters. Each --predictor must cover the whole forest. If the files are "
+            "tiles of one raster, join them first, with gdalbuildvrt or QGIS's Build Virtual Raster."
+        )
     field.leave_out(data_shares < LEAST_SHARE, "the rasters cover under half of it")
     used = field.is_used
     for reason in dict.fromkeys(field.reasons[~used]):

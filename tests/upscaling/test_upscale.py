@@ -54,6 +54,20 @@ def test_the_zones(forest, upscaled):
     assert zones.mean_t_ha[1] == pytest.approx(forest.line(1100 / 3), rel=1e-4)
     assert zones.loc[2, ["mean_t_ha", "total_t", "total_se_t"]].isna().all()
     assert warned(upscaled, "do not cover all of zone 3") and warned(upscaled, "Zone 2 has under 5 plots")
+    assert warned(upscaled, "16.0 ha, of which the zones cover 8.")
+
+
+def test_a_zone_without_a_polygon_and_a_raster_of_classes(forest, cli, tmp_path):
+    classes = forest.raster("classes.tif", forest.heights // 5, dtype="uint8")
+    with rasterio.open(classes, "r+") as file:
+        file.write_colormap(1, {code: (50 * code, 0, 0, 255) for code in range(5)})
+    zones = polygons(forest, shapely.box(0, 0, 400, 400), None, owner=["Ann", "Bo"], Name=["All", "Lost"])
+    zones.to_file(tmp_path / "zones.gpkg")
+    flags = "--predictor", classes, "--zones", tmp_path / "zones.gpkg", "-o", tmp_path / "out.csv"
+    done = cli("upscale", forest.stored, *flags)
+    assert "1 All" in done.out and "2 Lost" in done.out
+    assert "Zone 2 has no polygon" in done.err and "classes.tif has a colour table" in done.err
+    assert "do not cover" not in done.err and "of which the zones cover" not in done.err
 
 
 def test_the_map(forest, upscaled):
@@ -208,10 +222,13 @@ def test_bad_input_names_its_cure(forest, cli, tmp_path):
     corner = forest.raster("corner.tif", forest.heights[:40, :70], transform=rasterio.Affine(2, 0, 5e5, 0, -2, 5e6))
     polygons(forest, shapely.box(900, 0, 999, 50)).to_file(tmp_path / "elsewhere.gpkg")
     canopy = "--predictor", forest.canopy
+    next_tile = rasterio.Affine(2, 0, 5e5 + 140, 0, -2, 5e6)
+    beside = forest.raster("beside.tif", forest.heights[:40, 70:], transform=next_tile)
     cases = {
         "--raster-crs, as a code": ["--predictor", forest.raster("bare.tif", forest.heights, crs=None)],
         "--predictor that covers the plots": ["--predictor", forest.raster("far.tif", forest.heights, transform=far)],
         "at least 4 plots, and 2 can be used": ["--predictor", corner],
+        "tiles of one raster, join them": ["--predictor", corner, "--predictor", beside],
         "as canopy.tif. Leave out one": [*canopy, "--predictor", forest.raster("ft.tif", forest.heights / 0.3048)],
         "same at every plot": ["--predictor", forest.raster("flat.tif", np.ones((9, 9)))],
         "Give it as --predictor": ["--json"],

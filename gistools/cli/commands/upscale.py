@@ -7,6 +7,7 @@ from gistools import Result, upscale_carbon
 from gistools.cli.common import aligned
 from gistools.cli.jobs import Job, job_command
 from gistools.core.units import Units
+from gistools.upscaling.zone_names import zone_name
 
 _MOST_ZONES = 15
 # Each with its unit, if --units changes it.
@@ -47,7 +48,7 @@ def _describe(result: Result) -> Iterator[str]:
     rows = [["", units.label("ha"), "Plots", per_area, "SE", "Total t", "SE", f"Plain {per_area}", "SE"]]
     rows.append(_row("Whole area", summary, units))
     zones = result._records("zones") if "zones" in result.layers else []
-    rows += [_row(_zone_name(zone), zone, units) for zone in zones[:_MOST_ZONES]]
+    rows += [_row(zone_name(zone)[:30], zone, units) for zone in zones[:_MOST_ZONES]]
     yield from aligned(rows)
     if len(zones) > _MOST_ZONES:
         yield f"and {len(zones) - _MOST_ZONES:,} more in the layer zones"
@@ -61,12 +62,6 @@ def _describe(result: Result) -> Iterator[str]:
         f"{units.text(summary['cv_rmse_t_ha'], 't/ha', one_decimal)}. {summary['outside_range_share']:.0%} of the "
         "area is outside the plots' range."
     )
-
-
-def _zone_name(zone: Mapping[str, Any]) -> str:
-    """Its number, which warnings use, and the first of its own texts."""
-    texts = [value for name, value in zone.items() if isinstance(value, str) and name != "estimator"]
-    return " ".join([str(zone["zone_id"]), *" ".join(texts[:1]).split()])[:30]
 
 
 def _row(name: str, area: Mapping[str, Any], units: Units) -> list[str]:

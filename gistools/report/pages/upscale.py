@@ -8,6 +8,7 @@ from gistools.report.pages.general import excluded_rows, opening_of
 from gistools.report.pages.upscale_maps import Overview
 from gistools.report.source import Source
 from gistools.report.wording import amount, counted, pct, rough
+from gistools.upscaling.zone_names import zone_name
 from gistools.writers.styles.aliases import alias_of
 from gistools.writers.styles.themes import GREENS, ORANGES
 
@@ -97,12 +98,9 @@ def _maps(source: Source) -> Iterator[Block]:
 
 
 def _zones(source: Source) -> list[Row]:
-    """Each is named by its number, which the warnings use, and the first of its own texts."""
     if not source.has("zones"):
         return []
-    texts = [name for name, kind in source.columns("zones").items() if kind == "VARCHAR" and name != "estimator"]
-    rows = source.rows_of("zones", "ORDER BY zone_id")
-    return [row | {"area": f"{row['zone_id']} {(texts and row[texts[0]]) or ''}".strip()} for row in rows]
+    return [row | {"area": zone_name(row)} for row in source.rows_of("zones", "ORDER BY zone_id")]
 
 
 @analysis("the totals")
