@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import shapely
@@ -29,6 +31,7 @@ from gistools.writers.styles.themes import BLUE_TO_RED, GREENS
 _TAIL = 0.02
 _NO_VALUE = "#c4c4c4"
 _SHADES = 33
+_HATCHING: dict[str, Any] = {"facecolors": "none", "edgecolors": "#8a8a8a", "linewidths": 0, "hatch": "////"}
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,16 @@ def map_figure(
     backdrop: str | None = None,
     *,
     reach: float | None = None,
+    hatched: Mapping[str, str] | None = None,
 ) -> Figure:
     """A panel for each column of `titles`. `reach` fixes where diverging colours end.
 
+    `hatched` names, for such a column, the column that says which of its polygons to hatch.
     Under `--units us` the values are converted, if the columns end in the unit that the key's label names.
     """
-    map_layer = read_map_layer(source, layer, list(titles), backdrop)
+    hatched = hatched or {}
+    map_layer = read_map_layer(source, layer, [*titles, *hatched.values()], backdrop)
+    is_hatched = {column: map_layer.values.pop(flag) > 0.5 for column, flag in hatched.items()}
     twin = us_twin(next(iter(titles)))
     if twin and math.isclose(factor := source.units.factor(key.label), twin[1]):
         map_layer.values = {column: values * factor for column, values in map_layer.values.items()}
@@ -71,7 +78,7 @@ def map_figure(
             title,
             f"Map of {len(known[column]):,} values of {key.label}, from {rough(known[column].min())} to "
             f"{rough(known[column].max())}, with a median of {rough(np.median(known[column]))}.",
-            partial(drawing.draw, map_layer.values[column]),
+            partial(drawing.draw, map_layer.values[column], is_hatched.get(column)),
             drawing.size_in,
         )
         for column, title in titles.items()
@@ -125,7 +132,7 @@ class _Map:
     def _paths(self) -> list[Path]:
         return self._outlines(self._map_layer.shapes)
 
-    def draw(self, values: np.ndarray, axes: Axes) -> None:
+    def draw(self, values: np.ndarray, is_hatched: np.ndarray | None, axes: Axes) -> None:
         map_layer, n = self._map_layer, len(values)
         if len(map_layer.backdrop):
             outlines = self._outlines(map_layer.backdrop)
@@ -139,6 +146,9 @@ class _Map:
             marks = PathCollection(self._paths, edgecolors="#9aa39e", linewidths=0.4 if n < 150 else 0.12)
             marks.set_array(np.ma.masked_invalid(values))
             axes.add_collection(marks)
+            if is_hatched is not None and is_hatched.any():
+                paths = list(compress(self._paths, is_hatched))
+                axes.add_collection(PathCollection(paths, **_HATCHING))
         marks.set(cmap=self._colours, norm=Normalize(*self._range), rasterized=n > 1500)
         for name, top_left in map_layer.labels.items():
             x, y = self._placed(np.array(top_left))

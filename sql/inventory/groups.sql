@@ -79,7 +79,8 @@ CREATE OR REPLACE MACRO _gistools.fia_fields(_groups, _filters, _stands_table, _
     _lists AS (
         SELECT
             _list AS _code_list,
-            list(_name ORDER BY _code) AS _known_names
+            list(_name ORDER BY _code) AS _known_names,
+            list(_code ORDER BY _code) AS _known_codes
         FROM _gistools.inventory_codes
         WHERE _list IN (SELECT _code_list FROM _found)
         GROUP BY _list
@@ -90,7 +91,7 @@ CREATE OR REPLACE MACRO _gistools.fia_fields(_groups, _filters, _stands_table, _
         WHERE _source = 'stand' AND _asked_place IS NOT NULL
     )
 
-    SELECT * EXCLUDE (_known_names, _stand_attribute)
+    SELECT * EXCLUDE (_known_names, _known_codes, _stand_attribute)
     FROM _found
     LEFT JOIN _lists USING (_code_list)
     CROSS JOIN _of_stands
@@ -114,6 +115,15 @@ CREATE OR REPLACE MACRO _gistools.fia_fields(_groups, _filters, _stands_table, _
             THEN error(format('The groups name {} twice. Give it once.', _field))
         WHEN _filter IS NULL THEN TRUE
         WHEN _is_class THEN error(format('{} has classes. In "{}", compare {} itself.', _field, _filter, _column))
+        -- These lists are complete. With any other code, != would leave out nothing.
+        WHEN
+            _code_list IN ('OWNGRPCD', 'FOREST_TYPE_GROUP') AND _operator IN ('=', '==', '!=', '<>')
+            AND NOT list_contains(_known_codes, try_cast(_compared AS DOUBLE))
+            THEN
+                error(format(
+                    'In "{}", {} is no code of {}. Give a name, or one of {}.',
+                    _filter, _compared, _field, array_to_string(_known_codes, ', ')
+                ))
         WHEN try_cast(_compared AS DOUBLE) IS NOT NULL THEN TRUE
         WHEN _operator NOT IN ('=', '==', '!=', '<>')
             THEN error(format('In "{}", {} needs a number, with a point for decimals.', _filter, _operator))

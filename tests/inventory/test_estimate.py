@@ -172,7 +172,7 @@ def test_soil_needs_no_trees_and_timberland_is_less(inventory, tmp_path, cli):
     flags = "--attributes", "c_soil", "--land", "timberland", "--where", "owner != private", "--by", "owner"
     printed = cli("estimate", tables.save(tmp_path), *flags, "-o", tmp_path / "soil.csv", "--write", "summary").out
     summary = pd.read_csv(tmp_path / "soil.csv").iloc[0]
-    assert re.search(r"All groups, c_soil +2,722 ", printed)
+    assert re.search(r"All groups, c_soil, timberland +2,722 ", printed)
     assert (summary["c_soil_t"], summary["land"]) == (approx(200 * 15 * TON), "timberland")
     assert "c_soil need no table of trees" in cli("estimate", tmp_path).err
 
@@ -201,12 +201,22 @@ def test_growth_mortality_and_removals(inventory, tmp_path, db):
 def test_a_total_has_only_the_years_that_every_state_has(inventory, tmp_path):
     tables = with_evaluation(with_pools(inventory(44)), "441901", "2019") + with_pools(inventory(9))
     tables["POP_EVAL"] = [row for row in tables["POP_EVAL"] if row["END_INVYR"] != "1998"]
-    result = gistools.estimate_inventory(tables.save(tmp_path), attributes="c_soil", evalid="all")
+    result = gistools.estimate_inventory(tables.save(tmp_path), attributes="c_soil", evalid="all", where="COUNTYCD < 9")
     states, total = rows(result, "state"), rows(result)
     assert list(states.evalid) == [92001, 441901, 442001]
     assert (total.end_year.item(), total.total.item()) == (2020, approx(2 * 200 * 50 * TON))
     assert total.total_se_pct.item() == approx(states.total_se_pct.iloc[0] / math.sqrt(2))
     assert warned(result, "share most of their plots") and warned(result, "only for the years")
+    assert warned(result, "Each state has its own codes of COUNTYCD")
+
+
+def test_a_long_printed_table_keeps_the_latest_years(inventory, tmp_path, cli, monkeypatch):
+    monkeypatch.setattr("gistools.cli.commands.estimate._MOST_ROWS", 5)
+    tables = with_evaluation(with_evaluation(with_pools(inventory()), "441901", "2019"), "441801", "2018")
+    flags = "--attributes", "c_soil", "--by", "owner", "--evalid", "441801,441901,442001"
+    printed = cli("estimate", tables.save(tmp_path), *flags).out
+    assert re.findall(r"^(\d{4}), (?:State|Private)", printed, re.M) == ["2019", "2019", "2020", "2020"]
+    assert "Not shown: 2 more rows" in printed
 
 
 def test_alaskas_parts_share_a_run(inventory, tmp_path):
@@ -265,7 +275,9 @@ def test_zones_in_sql_and_the_code_of_a_genus(plain, inventory, db, tmp_path):
         ({"where": "STDAGE != old"}, "holds numbers"),
         ({"where": "owner != privat"}, "privat is no name of owner"),
         ({"where": "dbh_class > 5"}, "compare DIA itself"),
-        ({"where": "OWNGRPCD = 4"}, "No plot adds"),
+        ({"where": "SITECLCD = 44"}, "No plot adds"),
+        ({"where": "owner != 4"}, "4 is no code of owner. Give a name, or one of 10, 20, 30, 40"),
+        ({"where": "forest_type_group != 503"}, "503 is no code of forest_type_group"),
         ({"evalid": 441201}, "no evaluation 441201 .* from: 449801, 442001"),
         ({"evalid": 442103}, "no evaluation of type EXPVOL for 2021"),
         ({"attributes": "growth_c"}, "no TREE_GRM_COMPONENT"),

@@ -30,8 +30,9 @@ def _describe(result: Result) -> Iterator[str]:
     has_years = len({row["end_year"] for row in rows}) > 1
     place = summary["states"] if summary["n_states"] < 4 else f"{summary['n_states']} states"
     yield f"{place}, evaluation {summary['evalids']}" + f", where {summary['filters']}" * bool(summary["filters"])
-    n_hidden = len(rows) - _MOST_ROWS
-    rows = rows[:_MOST_ROWS] + _all_groups(result) * bool(summary["groups"] and area_type == "total")
+    shown = _latest(rows)[:_MOST_ROWS] if has_years and area_type == "total" else rows[:_MOST_ROWS]
+    n_hidden = len(rows) - len(shown)
+    rows = shown + _all_groups(result) * bool(summary["groups"] and area_type == "total")
     table = [["", "Total", "Unit", "SE %", f"Per {units.area_word}", "Unit", "SE %", "Plots"]]
     for row in rows:
         attribute = all_attributes()[row["attribute"]]
@@ -54,10 +55,19 @@ def _describe(result: Result) -> Iterator[str]:
         yield f"Not shown: {n_hidden:,} more rows. -o writes them all."
 
 
+def _latest(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """As many whole years as fit, and at least the last."""
+    for first in sorted({row["end_year"] for row in rows}):
+        rows = [row for row in rows if row["end_year"] >= first]
+        if len(rows) <= _MOST_ROWS:
+            break
+    return rows
+
+
 def _all_groups(result: Result) -> list[dict[str, Any]]:
     """The summary's totals, as rows of `estimates`."""
     summary = result.summary
-    shared = {"group_name": "All groups", "end_year": summary["end_year"], "land": None, "n_plots": None}
+    shared = {"group_name": "All groups", "end_year": summary["end_year"], "land": summary["land"], "n_plots": None}
     return [
         {"attribute": name, "per_ha": None, "per_ha_se_pct": None, **shared}
         | {key: summary[column] for key, column in all_attributes()[name].columns.items()}

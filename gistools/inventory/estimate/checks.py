@@ -6,6 +6,8 @@ from gistools.core.errors import AssumptionWarning, OptionError, listing
 from gistools.core.workspace import Workspace
 from gistools.inventory.estimate.question import Question
 
+_CODES_WITHIN_A_STATE = ("COUNTYCD", "UNITCD")
+
 
 def check_evaluations(workspace: Workspace, served: str, named: Sequence[int]) -> None:
     used = workspace.value(f"SELECT list(DISTINCT _evalid ORDER BY _evalid) FROM {served}")
@@ -37,6 +39,7 @@ def check_estimates(workspace: Workspace, question: Question, served: str, rows:
             f"No plot adds to the attributes where {listing(question.filters)}. Check --where: its values are "
             "FIADB's codes and units, such as inches for DIA."
         )
+    _check_local_codes(workspace, question, served)
     for area, evalid, names in workspace.rows(
         f"""SELECT area, evalid, list(attribute ORDER BY attribute) FROM {states} AND total IS NULL
         GROUP BY ALL ORDER BY ALL"""
@@ -73,4 +76,13 @@ def check_estimates(workspace: Workspace, question: Question, served: str, rows:
             f"{n_few:,} of the {n_all:,} estimates for states and smaller areas are based on fewer than {fewest} "
             "plots, so their sampling errors are rough too. The column has_few_plots marks them.",
             AssumptionWarning,
+        )
+
+
+def _check_local_codes(workspace: Workspace, question: Question, served: str) -> None:
+    local = [field for field in _CODES_WITHIN_A_STATE if field in question.fields and "STATECD" not in question.fields]
+    if local and workspace.value(f"SELECT count(DISTINCT _statecd) > 1 FROM {served}"):
+        workspace.warn(
+            f"Each state has its own codes of {listing(local)}, so the total joins unrelated places that have the "
+            "same code. Add STATECD to --by or --where. The layer counties has every county by itself."
         )

@@ -143,7 +143,8 @@ def _totals(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
 def _by_area(source: Source, attributes: Sequence[Attribute], area_type: str) -> Iterator[Block]:
     """A table for the first attributes; the others are in its CSV."""
     rows = source.rows_of("estimates", f"WHERE area_type = '{area_type}'")
-    keys = [Column("area", _AREAS[area_type])]
+    # The warnings name a zone by its id.
+    keys = [Column("area_id", "zone_id")] * (area_type == "zone") + [Column("area", _AREAS[area_type])]
     keys += [Column("end_year", "Year", str)] * (len({row["end_year"] for row in rows}) > 1)
     keys += [Column("group_name", "Group")] * source.has("estimates", "group_name")
     for place, each in enumerate(attributes):

@@ -95,7 +95,7 @@ def maps(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
     figures += [_map(source, layer, attributes[0], is_first=False) for layer in layers[1:3]]
     shown = [figure for figure in figures if figure]
     notes = (
-        f"An area with few plots has a large sampling error, which the tables give. "
+        "A hatched area has few plots, and so a large sampling error. "
         f"{'Each total is divided by the forest area of its own group. ' * is_stacked}Grey has no value."
     )
     if is_stacked:
@@ -124,7 +124,12 @@ def _map(source: Source, layer: str, attribute: Attribute, *, is_first: bool) ->
                 name: f"{attribute.label if is_first else sentence_case(layer)}, {year}"
                 for name, year in titles.items()
             }
-    picked = ", ".join(f"max({value}) AS {identifier(name)}" for name, value in zip(titles, values, strict=True))
+    hatched = {name: f"_few_{name}" for name in titles}
+    picked = ", ".join(
+        f"max({value}) AS {identifier(name)}, "
+        f"bool_or(has_few_plots AND {value} IS NOT NULL) AS {identifier(hatched[name])}"
+        for name, value in zip(titles, values, strict=True)
+    )
     flat = source.keep(f"SELECT {picked}, any_value(geom) AS geom FROM {relation} GROUP BY {LAYERS[layer]}")
     layers = [Layer(layer, flat, source.crs(layer))]
     if layer != "states" and source.has("states", "geom"):
@@ -134,7 +139,7 @@ def _map(source: Source, layer: str, attribute: Attribute, *, is_first: bool) ->
     drawn.result = Result(source.workspace, layers, source.summary)
     key = Key(label, "gain", "loss", BROWN_TO_TEAL) if attribute.name.startswith("growth") else Key(label)
     try:
-        figure = map_figure(drawn, f"map_{layer}_{attribute.name}", "", layer, titles, key, "states")
+        figure = map_figure(drawn, f"map_{layer}_{attribute.name}", "", layer, titles, key, "states", hatched=hatched)
     except Unavailable:
         return None
     return Figure(figure.name, f"{attribute.label} in the {layer}, for the largest groups.", figure.panels)
@@ -195,6 +200,7 @@ def years(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
         "For change, take growth, mortality and removals."
     )
     panels = []
+    colours: dict[str, str] = {}
     for each in attributes[:_MOST_PANELS]:
         if not (own := [row for row in rows if row["attribute"] == each.name]):
             continue
@@ -206,12 +212,14 @@ def years(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
             point = _interval(source, row["total"] / size, row["total_se_pct"], each.total_unit)
             lines.setdefault(name, []).append((row["end_year"], *point))
         largest = dict(sorted(lines.items(), key=lambda line: -abs(line[1][-1][1]))[: len(COLOURS)])
+        colours = _kept_colours(list(largest), colours)
         told = (
             f"{name or 'The total'} from {rough(line[0][1])} in {line[0][0]} to {rough(line[-1][1])} in {line[-1][0]}"
             for name, line in largest.items()
         )
         size_in = 4.2, 3.0 + 0.2 * len(largest) * any(largest)
-        panels.append(Panel(each.label, f"{label}. {'; '.join(told)}.", partial(_draw_years, largest, label), size_in))
+        draw = partial(_draw_years, largest, colours, label)
+        panels.append(Panel(each.label, f"{label}. {'; '.join(told)}.", draw, size_in))
     yield Figure("years", f"Each evaluation, at its last year. They share plots. {_LINES}", panels)
     keys = [Column("end_year", "Year", str), *[Column("name", "Group")] * any(map(_name, rows)), Column("land", "Land")]
     for place, each in enumerate(attributes):
@@ -220,9 +228,21 @@ def years(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
         yield Table("by_year", caption, own, [*keys, *estimate_columns(each)], most_rows=40 * (place == 0))
 
 
-def _draw_years(lines: dict[str, list[tuple[int, float, float | None, float | None]]], label: str, axes: Axes) -> None:
-    for place, (name, line) in enumerate(lines.items()):
-        colour = COLOURS[place] if len(lines) > 1 else GREEN
+def _kept_colours(names: Sequence[str], earlier: dict[str, str]) -> dict[str, str]:
+    """A group keeps its colour from one panel to the next."""
+    kept = {name: earlier[name] for name in names if name in earlier}
+    free = (colour for colour in COLOURS if colour not in kept.values())
+    return {name: kept.get(name) or next(free) for name in names}
+
+
+def _draw_years(
+    lines: dict[str, list[tuple[int, float, float | None, float | None]]],
+    colours: dict[str, str],
+    label: str,
+    axes: Axes,
+) -> None:
+    for name, line in lines.items():
+        colour = colours[name] if name else GREEN
         axes.plot(
             [point[0] for point in line], [point[1] for point in line], "o-", color=colour, ms=4, lw=1, label=name
         )
