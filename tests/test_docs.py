@@ -50,8 +50,8 @@ def test_examples_run(page, cli, db, undrawn, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", TASK_PAGES, ids=lambda page: page.name)
 def test_a_task_page_shows_the_numbers_that_its_commands_print(page, tmp_path, request):
-    # tests/report draws a stem map's report in full. The other pages draw theirs here.
-    if page.stem == "stem-map":
+    # Other tests draw the reports of stems and of upscale in full, but not that of estimate.
+    if page.stem != "state":
         request.getfixturevalue("undrawn")
 
     def numbers(text):

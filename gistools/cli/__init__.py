@@ -4,6 +4,7 @@ import atexit
 import gc
 import pkgutil
 import sys
+import traceback
 from importlib import import_module
 from typing import Annotated
 
@@ -73,4 +74,6 @@ def main(arguments: list[str] | None = None) -> None:
             build_app(named or names, rich_help=wants_panels)(arguments, prog_name="gistools")
     except GistoolsError as error:
         print(f"error: {error}", file=sys.stderr)
+        # The frames hold the failed run's database, which the next run of this process could use.
+        traceback.clear_frames(error.__traceback__)
         sys.exit(BAD_INPUT)

@@ -78,7 +78,7 @@ def test_a_failure_leaves_no_part_behind(folder, undrawn, monkeypatch):
 
 
 def test_the_keyword_of_a_job(folder, undrawn):
-    gistools.stem_carbon("species.csv", report="a.html")
+    (folder / "a.html").write_text("old")
     with pytest.raises(OutputError, match="already exists"):
         gistools.stem_carbon("absent.csv", report="a.html")
     gistools.stem_carbon("species.csv", equations="jenkins2003", report="a.html", overwrite=True)
