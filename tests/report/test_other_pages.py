@@ -5,6 +5,10 @@ import pytest
 from pytest import approx
 
 import gistools
+from gistools.inventory.attributes import all_attributes
+from gistools.report.drawing import compose
+from gistools.report.pages import estimate_figures
+from gistools.report.source import Source
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -42,6 +46,20 @@ def test_estimates_by_group(run, samples):
     assert f"finds {summary['forest_ha']:,.0f} ha of forest in New Hampshire and Vermont, counting only" in page.text
     assert f"all five pools: {summary['c_total_t'] / 1e6:.0f} Tg, or {summary['c_total_t_ha']:.0f} t/ha" in page.text
     assert {"Private", "Forest Service", "Net merchantable volume"} <= set(titles(page))
+
+
+def test_counties_with_few_plots_are_hatched(samples):
+    result = gistools.estimate_inventory(samples / "simulated_fiadb", attributes="c_soil", states="VT")
+    [figure] = estimate_figures.maps(Source(result), [all_attributes()["c_soil"]])
+    [hatched] = (each for each in compose(figure.panels[:1]).axes[0].collections if each.get_hatch())
+    counties = result.counties.dropna(subset="c_soil_t_ha")
+    assert 0 < len(hatched.get_paths()) == counties.has_few_plots.sum() < len(counties)
+
+
+def test_a_group_keeps_its_colour_from_one_chart_to_the_next():
+    first = estimate_figures._kept_colours(["Private", "State"], {})
+    second = estimate_figures._kept_colours(["Not recorded", "State"], first)
+    assert second["State"] == first["State"] != second["Not recorded"]
 
 
 def test_an_inventory_without_temperatures(samples, tmp_path, read_page):
