@@ -1,6 +1,6 @@
 """Figures 4 and 5 of Xing et al.: the felled trees' heights and roots, beside what general methods expect."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -29,7 +29,8 @@ def _trend(data: Series, style: str = "-", label: str = "", *, is_power_law: boo
     degree = 2 if not is_power_law and len(data.x) >= _FEWEST_FOR_A_CURVE else 1
     if len(data.x) < _FEWEST_FOR_A_LINE or len(set(data.x)) <= degree:
         return []
-    forth, back = (np.log, np.exp) if is_power_law else (np.asarray, np.asarray)
+    forth: Callable[[np.ndarray], np.ndarray] = np.log if is_power_law else np.asarray
+    back: Callable[[np.ndarray], np.ndarray] = np.exp if is_power_law else np.asarray
     x = np.linspace(data.x.min(), data.x.max(), 40)
     line = np.polynomial.Polynomial.fit(forth(data.x), forth(data.y), degree)
     return [Series(label, x, back(line(forth(x))), data.colour, style)]
