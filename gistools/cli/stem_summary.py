@@ -116,4 +116,5 @@ def _across_plots(summary: Mapping[str, Any]) -> Iterator[str]:
     if summary.get("half_width_pct") is not None:
         needed = summary.get("plots_needed")
         plan = "" if needed is None else f"; for +/-{summary['precision_pct']:g}% you need {needed:,.0f} plots"
-        yield f"Precision  +/-{summary['half_width_pct']:.1f}% of the mean{plan}"
+        of = "the mean" if summary.get("stratified_c_species_t") is None else "the strata's total"
+        yield f"Precision  +/-{summary['half_width_pct']:.1f}% of {of}{plan}"

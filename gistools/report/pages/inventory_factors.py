@@ -26,7 +26,7 @@ def factor_blocks(source: Source) -> Iterator[Block]:
     tested = [row for row in rows if row["p_unpaired"] is not None]
     counts = [sum(row[f"is_equivalent_{kind}"] for row in tested) for kind in ("unpaired", "paired")]
     yield "A factor above 1 means that the climate model expects more root carbon than the baseline gives." + (
-        f" Of {counted(len(tested), 'group')} with enough plots to test, {counts[0]} pass the unpaired test of "
+        f" Of {counted(len(tested), 'group')} with enough plots to test, {counts[0]} passed the unpaired test of "
         f"equivalence, and {counts[1]} the paired one. To pass, the adjusted value must be clearly within 25% of the "
         "baseline. A group can fail just because it has few plots."
     ) * bool(tested)
