@@ -17,7 +17,7 @@ def totals(result):
 
 @pytest.fixture(scope="module")
 def rhode_island(real_data):
-    names = "c_total,c_live_ag,c_live_bg,c_dead_wood,c_litter,c_soil,c_tree_ag,volume"
+    names = "c_total,c_live_ag,c_live_bg,c_dead_wood,c_litter,c_soil,c_tree_ag,volume,trees,basal_area"
     changes = "mortality_volume,removals_volume,growth_volume"
     return gistools.estimate_inventory(real_data / "fia" / "RI_nsvb_2025", attributes=[names, changes], evalid=441801)
 
@@ -48,6 +48,12 @@ def test_totals_and_their_errors(rhode_island, attribute, total, error_pct):
 
 def test_a_value_per_hectare(rhode_island):
     assert list(totals(rhode_island).loc["c_tree_ag", ["per_ha", "per_ha_se_pct"]]) == approx([82.030, 3.9012])
+
+
+def test_the_figures_of_rfias_readme(rhode_island):
+    found = totals(rhode_island).loc[["trees", "basal_area"]]
+    assert list((found.per_ha * HA_AN_ACRE / [1, 0.3048**2]).round()) == [427, 122]
+    assert list(found.per_ha_se_pct.round(2)) == [6.63, 3.06]
 
 
 def test_private_land_in_every_year(real_data):

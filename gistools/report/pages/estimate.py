@@ -161,8 +161,8 @@ def _methods(source: Source, attributes: Sequence[Attribute]) -> list[str]:
     told = [
         f"The values are FIADB's own, on the plots of FIA evaluation {summary['evalids'].replace(',', ', ')}. Totals "
         f"and sampling errors are post-stratified, as in Bechtold & Patterson. A value per {source.units.area_word} "
-        "is a total divided by the forest area of the same place and group. Sampling errors do not include the error "
-        "of FIA's models of volume, mass and carbon."
+        "is a total divided by the forest area of the same place and group of stands. Sampling errors do not include "
+        "the error of FIA's models of volume, mass and carbon."
     ]
     if names & {"c_total", *_POOLS}:
         told.append(

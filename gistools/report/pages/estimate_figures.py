@@ -25,6 +25,7 @@ _MOST_PANELS = 6
 _MOST_GROUPS = 12
 _MOST_MAPPED_GROUPS = 4
 _Z_95 = 1.96
+_GROUP_AREAS = "A group of stands, such as an owner, is divided by its own forest area, but a group of trees is not. "
 _LINES = "A line is the 95% interval of the sampling error."
 
 
@@ -95,8 +96,7 @@ def maps(source: Source, attributes: Sequence[Attribute]) -> Iterator[Block]:
     figures += [_map(source, layer, attributes[0], is_first=False) for layer in layers[1:3]]
     shown = [figure for figure in figures if figure]
     notes = (
-        "A hatched area has few plots, and so a large sampling error. "
-        f"{'Each total is divided by the forest area of its own group. ' * is_stacked}Grey has no value."
+        f"A hatched area has few plots, and so a large sampling error. {_GROUP_AREAS * is_stacked}Grey has no value."
     )
     if is_stacked:
         yield from (Figure(figure.name, f"{figure.caption} {notes}", figure.panels) for figure in shown)
