@@ -39,11 +39,13 @@ from .help_page import page_url
 from .network import proxy_variables
 from .process import Cancelled, clean_environment, run, with_system_certificates
 
-# The best first. For 3.14, pyproj and Rasterio have no builds for macOS 12 to 14.
-_PYTHONS = ("3.12", ">=3.11,<3.14", "3.14")
+# The best first. For later ones, pyproj and Rasterio lack builds for older Macs. DuckDB has none for 3.15.
+_PYTHONS = ("3.12", "3.13", "3.14")
+_SUITABLE = f"Python {_PYTHONS[0]} to {_PYTHONS[-1]}"
 _TESTED_VERSIONS = PLUGIN_FOLDER / "tested_versions.txt"
 _TRIAL_STEMS = "species,dbh_cm,x,y\nAcer rubrum,20,686001,5018001\nAbies balsamea,30,686030,5018030\n"
-_PYTHON_LABEL = "Python 3.11 or later to build on (empty: find or download one)"
+_PYTHON_LABEL = f"{_SUITABLE} to build on (empty: find or download one)"
+_NAME_ONE = "Install one, and name it in the dialog of Set up engine in the Processing toolbox."
 _NETWORK = "Check the network, and the proxy in Settings > Options > Network; then try again."
 
 
@@ -118,8 +120,9 @@ def _set_up(pythons: Sequence[str], feedback: Any) -> None:
             [[uv, "venv", "--no-project", "--relocatable", "--python", python, draft] for python in pythons],
             environment,
             feedback,
-            "No Python 3.11 or later could be found or downloaded. Install one, and name it in Set up engine's dialog.",
+            f"No {_SUITABLE} could be found or downloaded. {_NAME_ONE}",
         )
+        _check_version(python_of(draft), feedback)
         _step(feedback, 30, "Installing the engine and its libraries")
         install = [uv, "pip", "install", "--python", python_of(draft), "--only-binary", ":all:", wheel]
         # As an address, because uv splits this option's value at spaces.
@@ -135,6 +138,14 @@ def _set_up(pythons: Sequence[str], feedback: Any) -> None:
         shutil.rmtree(profile_environment(), ignore_errors=True)
     finally:
         shutil.rmtree(room, ignore_errors=True)
+
+
+def _check_version(python: Path, feedback: Any) -> None:
+    """The user may have named any Python. The search for libraries would then fail as if the network were down."""
+    command = [python, "-I", "-c", "import sys; print(*sys.version_info[:2], sep='.')"]
+    version = "".join(run(command, feedback, clean_environment()).out)
+    if version not in _PYTHONS:
+        raise QgsProcessingException(f"That is Python {version}, but the engine needs {_SUITABLE}. {_NAME_ONE}")
 
 
 def _try(engine: Engine, room: Path, feedback: Any) -> None:

@@ -11,7 +11,12 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).resolve().parents[1]
-HEADING = "# The versions that the tests ran with. Written by scripts/pin_engine.py.\n"
+HEADING = (
+    "# The versions that the tests ran with. Written by scripts/pin_engine.py.\n"
+    "# With <=, an older Mac gets the newest version that is built for it.\n"
+)
+# The latest pyproj and Rasterio have no builds for some of macOS 12 to 14, and GeoPandas follows pyproj.
+MAY_BE_OLDER = {"geopandas", "pyproj", "rasterio"}
 
 
 def installed_versions(requirements: list[str]) -> dict[str, str]:
@@ -29,5 +34,6 @@ def installed_versions(requirements: list[str]) -> dict[str, str]:
 
 if __name__ == "__main__":
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    lines = [f"{name}=={version}\n" for name, version in sorted(installed_versions(project["dependencies"]).items())]
+    versions = sorted(installed_versions(project["dependencies"]).items())
+    lines = [f"{name}{'<=' if name in MAY_BE_OLDER else '=='}{version}\n" for name, version in versions]
     (ROOT / "qgis_plugin" / "tested_versions.txt").write_text(HEADING + "".join(lines), encoding="utf-8")

@@ -16,6 +16,8 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, windows-latest, macos-latest]
+        # The Python that the plugin's Set up engine prefers, and the one that the project is developed on.
+        python: ["3.12", "3.14"]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     defaults:
@@ -24,11 +26,11 @@ jobs:
     env:
       PYTHONUTF8: "1"
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
-          # The Python and the versions that the plugin's Set up engine installs.
-          python-version: "3.12"
+          python-version: ${{ matrix.python }}
+      # The versions that Set up engine installs.
       - run: python -m pip install --constraint qgis_plugin/tested_versions.txt --editable ".[dev]"
       - name: Run the demo
         run: gistools demo "$RUNNER_TEMP/forêt"
@@ -46,12 +48,12 @@ jobs:
   plugin:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
-          python-version: "3.12"
+          python-version-file: .python-version
       - run: make plugin
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: qgis-plugin
           path: dist/gistools.zip
@@ -63,7 +65,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: qgis-plugin
       - run: gh release upload "$TAG" gistools.zip --clobber

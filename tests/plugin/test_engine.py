@@ -138,6 +138,20 @@ def test_an_engine_that_only_knows_its_version_fails_the_trial(qgis, stand_in, t
     assert qgis(trial, stand_in("raise ImportError('no DLL')"), tmp_path).endswith("not kept: ImportError: no DLL")
 
 
+@pytest.mark.parametrize("version", ["3.11", "3.15"])
+def test_set_up_refuses_a_python_that_the_engine_cannot_use(qgis, stand_in, version):
+    def check(q, program):
+        from gistools.engine_setup import _check_version
+
+        try:
+            _check_version(program, q.Log())
+        except q.core.QgsProcessingException as error:
+            return str(error)
+
+    python = stand_in(f"sys.version_info = {(*map(int, version.split('.')), 1)}\nexec(sys.argv[-1])")
+    assert qgis(check, python).startswith(f"That is Python {version}, but the engine needs Python 3.12 to 3.14.")
+
+
 def test_on_windows_an_open_output_is_refused_before_the_run(qgis, tmp_path):
     def begin(q, path):
         from pathlib import Path

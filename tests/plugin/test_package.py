@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 import zipfile
 from configparser import ConfigParser
 from email import message_from_bytes
@@ -76,6 +77,13 @@ def test_a_checkout_is_packed_as_the_build_would_pack_it(package, built_wheel):
     needed = [Requirement(line) for line in theirs.get_all("Requires-Dist") if "extra ==" not in line]
     assert set(map(Requirement, ours.get_all("Requires-Dist"))) == set(needed)
     assert all(ours[key] == theirs[key] for key in ("Name", "Version", "Requires-Python"))
+
+
+def test_each_dependency_has_a_tested_version_that_the_project_allows():
+    lines = (ROOT / "qgis_plugin/tested_versions.txt").read_text().splitlines()
+    tested = dict(re.split("[=<]=", line) for line in lines if not line.startswith("#"))
+    needed = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    assert [str(one) for one in needed if one.name not in tested or tested[one.name] not in one.specifier] == []
 
 
 def test_an_installed_wheel_is_repacked_and_wired(built_wheel, tmp_path):
