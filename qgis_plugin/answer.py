@@ -22,6 +22,7 @@ from qgis.core import (
 from qgis.gui import QgsMessageViewer
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QAbstractItemView
 
 from .desktop import IS_RESULT, notify
 from .print_layout import add_layout
@@ -42,7 +43,10 @@ _SENTENCES = {
         "Net change: {c_net_t} t C",
     ),
     "compare": ("Change under the first alternative: {change_pct}%",),
-    "upscale": ("Total: {total_t} t, with a standard error of {total_se_t} t",),
+    "upscale": (
+        "Woody carbon: {c_species_t} t C, with a standard error of {total_se_t} t",
+        "Total: {total_t} t, with a standard error of {total_se_t} t",
+    ),
     "estimate": ("{c_total_t} t C on {forest_ha} ha",),
     "inventory": ("Root carbon: {bgc_base_tg} Tg, or {bgc_adj_tg} Tg when adjusted",),
 }
@@ -64,6 +68,8 @@ def headline(command: str, summary: Mapping[str, Any], n_warnings: int) -> str:
     numbers = {key: rounded(value) for key, value in summary.items() if isinstance(value, (int, float))}
     if summary.get("area_from") not in _CRUISE_DESIGNS or summary.get("n_plots") == 1:
         numbers.pop("mean_c_species_t_ha", None)
+    if summary.get("value") == "c_species_t_ha" and "total_t" in numbers:
+        numbers["c_species_t"] = numbers["total_t"]
     text = "Done"
     for sentence in reversed(_SENTENCES.get(command, ())):
         with suppress(KeyError):
@@ -96,6 +102,7 @@ class Answer:
         if (layer := project.mapLayer(map_id or "")) is not None:
             _give_project_its_crs(layer)
             _zoom_to(layer)
+            _scroll_to_legend(layer)
             buttons["Print layout"] = lambda: self._open_layout(map_id)
         notify(self.text, buttons, is_warning=bool(self.warnings))
 
@@ -139,6 +146,13 @@ def _give_project_its_crs(layer: Any) -> None:
     maps = [one for one in project.mapLayers().values() if one.isSpatial() and not one.customProperty(IS_RESULT)]
     if layer.crs().isValid() and not maps and (project.crs().isGeographic() or not project.crs().isValid()):
         project.setCrs(layer.crs())
+
+
+def _scroll_to_legend(layer: Any) -> None:
+    """The panel has scrolled to the active layer, which lies under all the results."""
+    view = utils.iface.layerTreeView()
+    if (node := QgsProject.instance().layerTreeRoot().findLayer(layer.id())) is not None:
+        view.scrollTo(view.node2index(node), QAbstractItemView.ScrollHint.PositionAtTop)
 
 
 def _zoom_to(layer: Any) -> None:

@@ -8,11 +8,15 @@ from typing import Any, Callable
 
 from qgis import utils
 from qgis.core import Qgis
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QPushButton
 
 # The property of the layers that a run has loaded.
 IS_RESULT = "gistools/result"
 _TITLE = "gistools"
+# At QGIS's own size, a dialog shows only six fields, and the log breaks each line of the summary's tables.
+_DIALOG_SIZE = QSize(1100, 800)
+_SHARE_OF_SCREEN = 0.85
 
 
 def has_window() -> bool:
@@ -45,4 +49,14 @@ def open_dialog(name: str) -> Any:
     dialog = processing.createAlgorithmDialog(f"gistools:{name}")
     # From QGIS 4.2 this is a widget inside a window or a dock, which show() alone would leave hidden.
     getattr(dialog, "showWidget", dialog.show)()
+    if dialog.isWindow():
+        _enlarge(dialog)
     return dialog
+
+
+def _enlarge(window: Any) -> None:
+    screen = window.screen().availableGeometry()
+    size = window.size().expandedTo(_DIALOG_SIZE.boundedTo(screen.size() * _SHARE_OF_SCREEN))
+    if size != window.size():
+        window.resize(size)
+        window.move(screen.center() - window.rect().center())

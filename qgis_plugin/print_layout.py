@@ -59,7 +59,8 @@ def _texts(path: Path, layer: Any) -> tuple[str, list[str]]:
     """What the layer's style shows, in full words, and the citations of the run."""
     style, citations = layer.styleManager().currentStyle(), []
     if isinstance(layer, QgsRasterLayer):
-        style = f"Mapped: {layer.bandName(1).partition(': ')[2]}"
+        column = layer.bandName(1).partition(": ")[2]
+        style = "Woody carbon, species fraction (t/ha)" if column == "c_species_t_ha" else f"Mapped: {column}"
     table = layer.source().partition("|layername=")[2].partition("|")[0]
     query = "SELECT styleName, description FROM layer_styles WHERE f_table_name = ?"
     with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as db:

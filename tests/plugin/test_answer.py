@@ -38,6 +38,12 @@ def test_two_runs_from_the_menu_on_one_layer_give_both_totals(qgis, two_years):
             view = q.utils.iface.mapCanvas()
             extent = view.mapSettings().layerExtentToOutputExtent(cells, cells.extent())
             is_in_view = view.extent().contains(extent) and view.extent().area() < 10 * extent.area()
+            panel = q.utils.iface.layerTreeView()
+            is_in_view &= (
+                panel.viewport()
+                .rect()
+                .intersects(panel.visualRect(panel.node2index(q.project.layerTreeRoot().findLayer(cells.id()))))
+            )
             runs.append([total, q.utils.iface.activeLayer().name(), is_in_view, q.message()[0], log])
         q.utils.iface.setActiveLayer(cells)
         inputs = []
@@ -144,13 +150,14 @@ def test_a_cruise_is_mapped_on_stands_that_are_polygons(qgis, tmp_path):
         dialog.close()
         [shown] = [node.layer() for node in q.project.layerTreeRoot().findGroups()[0].children() if node.isVisible()]
         [stand] = shown.getFeatures()
-        return results, [shown.styleManager().currentStyle(), stand["stratum"], stand.geometry().area()]
+        border_mm = shown.renderer().symbols(q.core.QgsRenderContext())[0].symbolLayer(0).strokeWidth()
+        return results, [shown.styleManager().currentStyle(), stand["stratum"], stand.geometry().area(), border_mm]
 
     trees, plots = tmp_path / "trees.csv", tmp_path / "plots.csv"
     trees.write_text("plot,species,dbh_cm\n1,Acer rubrum,20\n")
     plots.write_text("plot,easting,northing\n1,686050,5018050\n2,686150,5018150\n")
     results, shown = qgis(run, trees, plots)
-    assert shown == ["Carbon stock", "ridge", 40_000]
+    assert shown == ["Carbon stock", "ridge", 40_000, 0.26]
     assert results["STRATIFIED_C_SPECIES_T"] == pytest.approx(results["C_SPECIES_T"] / 0.08 * 4)
 
 
@@ -201,6 +208,7 @@ def test_the_dialog_names_regions_topics_and_formats(qgis, two_years):
             "topics": [p.description().split(":")[0] for p in algorithm.parameterDefinitions() if p.flags() & advanced],
             "filter": algorithm.parameterDefinition("INPUT").clone().createFileFilter().split(";;")[0],
             "help": Path(QUrl(algorithm.helpUrl()).toLocalFile()).read_text(encoding="utf-8"),
+            "size": [dialog.width(), dialog.height()],
             "script": q.command_of("stemcarbon", INPUT="a.csv"),
         }
         dialog.close()
@@ -209,6 +217,7 @@ def test_the_dialog_names_regions_topics_and_formats(qgis, two_years):
     seen = qgis(look, two_years)
     assert seen["preselected"] == ["Choose by location", "auto"]
     assert "Europe (forrester2017)" in seen["sets"]
+    assert seen["size"] == [1100, 800]
     assert seen["script"] == ["--", "a.csv"]
     assert seen["topics"] == sorted(seen["topics"], key=seen["topics"].index)
     assert seen["topics"][0] == "Rows"

@@ -21,11 +21,13 @@ def test_the_raster_opens_styled(qgis, samples, tmp_path):
         dialog = q.processing.createAlgorithmDialog("gistools:upscale", inputs | {"RASTER": raster})
         outcome = q.press_run(dialog)
         dialog.close()
+        text = q.message()[0]
         q.message()[1]["Print layout"].click()
         [designer] = q.utils.iface.openLayoutDesigners()
         printed = [each.name() for each in designer.layout().referenceMap().layers()]
         [legend] = [item for item in designer.layout().items() if isinstance(item, q.core.QgsLayoutItemLegend)]
         printed += [node.data(0) for node in legend.model().layerLegendNodes(legend.model().rootGroup().children()[0])]
+        subject = designer.layout().itemById("Subject").text()
         designer.close()
         [layer] = [layer for layer in q.project.mapLayers().values() if layer.source() == outcome["RASTER"]]
         visible = [node.layer() for node in q.project.layerTreeRoot().findLayers() if node.isVisible()]
@@ -33,6 +35,7 @@ def test_the_raster_opens_styled(qgis, samples, tmp_path):
         return {
             "opened_by_hand": by_hand.renderer().type(),
             "printed": printed,
+            "texts": [text, subject],
             "total_t": outcome["TOTAL_T"],
             "renderer": [layer.renderer().type(), layer.renderer().band()],
             "legend": [label for label, _ in layer.renderer().legendSymbologyItems()],
@@ -42,6 +45,9 @@ def test_the_raster_opens_styled(qgis, samples, tmp_path):
     seen = qgis(use, tmp_path, samples)
     expected = gistools.upscale_carbon(cruise, predictor=samples / "simulated_canopy.tif")
     assert seen["total_t"] == pytest.approx(expected.summary["total_t"])
+    message, subject = seen["texts"]
+    assert message.startswith(f"Woody carbon: {seen['total_t']:,.0f} t C, with a standard error of ")
+    assert subject == "Woody carbon, species fraction (t/ha)"
     assert seen["renderer"] == [seen["opened_by_hand"], 1] == ["singlebandpseudocolor", 1]
     assert [label.endswith(" t/ha") for label in seen["legend"]] == [True] * 7
     assert seen["visible"] == ["plots", "carbon", "canopy"]

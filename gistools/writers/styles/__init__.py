@@ -15,6 +15,8 @@ from gistools.writers.styles.themes import themes_for
 
 # A map of a difference is the default only if its rarer sign has this share of the features, or no map does better.
 _VISIBLE_SHARE = 0.1
+# Neighbours of one class must be told apart here. In a grid, such borders would hide the colours.
+_OUTLINED_LAYERS = {"strata", "zones", "overview", "counties", "states", "regions"}
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ def styles_of(
     legends = one_selection_each(workspace, relation, usable, legends)
     flagged = "has_few_plots" in usable
     sized = symbol == "marker" and "dbh_cm" in usable
+    outlined = symbol == "fill" and layer in _OUTLINED_LAYERS
     default = _default(legends)
     return [
         Style(
@@ -56,7 +59,7 @@ def styles_of(
             qml.document(
                 aliases,
                 reals,
-                qml.renderer(legend, symbol, sized=sized, flagged=flagged),
+                qml.renderer(legend, symbol, sized=sized, flagged=flagged, outlined=outlined),
                 map_tip(legend.theme.column, kinds),
             ),
         )

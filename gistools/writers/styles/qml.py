@@ -43,10 +43,10 @@ def document(aliases: Mapping[str, str], reals: Collection[str], renderer: Eleme
     return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode")
 
 
-def renderer(legend: Legend, symbol: str, *, sized: bool, flagged: bool = False) -> Element:
+def renderer(legend: Legend, symbol: str, *, sized: bool, flagged: bool = False, outlined: bool = False) -> Element:
     """Rules, because graduated classes cannot draw a NULL or have a heading.
 
-    `sized` scales points by diameter, and `flagged` hatches the areas that have few plots.
+    `sized` scales points by diameter, `flagged` hatches the areas that have few plots, and `outlined` draws borders.
     """
     root = Element("renderer-v2", type="RuleRenderer", symbollevels="0", enableorderby=str(int(sized)))
     rules = SubElement(root, "rules", key=_key(legend, "root"))
@@ -59,7 +59,7 @@ def renderer(legend: Legend, symbol: str, *, sized: bool, flagged: bool = False)
         SubElement(
             heading, "rule", key=_key(legend, number), label=item.label, filter=item.condition, symbol=str(number)
         )
-        symbols.append(_symbol(str(number), symbol, item, sized=sized))
+        symbols.append(_symbol(str(number), symbol, item, sized=sized, outlined=outlined))
     if flagged:
         few = " AND ".join(filter(None, [_FEW_PLOTS.condition, legend.only]))
         SubElement(rules, "rule", key=_key(legend, "few"), label=_FEW_PLOTS.label, filter=few, symbol="few")
@@ -73,9 +73,11 @@ def _key(legend: Legend, part: object) -> str:
     return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, f'{legend.theme.name}/{part}')}}}"
 
 
-def _symbol(name: str, kind: str, item: Class, *, sized: bool) -> Element:
+def _symbol(name: str, kind: str, item: Class, *, sized: bool, outlined: bool = False) -> Element:
     colour = ",".join(map(str, [*bytes.fromhex(item.colour[1:]), 255]))
     outline = {"outline_color": "80,80,80,110", "outline_width": "0.05" if sized else "0.1"}
+    if outlined:
+        outline = {"outline_color": "110,110,110,255", "outline_width": "0.26"}
     layer_class, properties = {
         "fill": ("SimpleFill", {"color": colour, "style": _HATCHES.get(item, "solid"), **outline}),
         "marker": ("SimpleMarker", {"color": colour, "name": "circle", "size": "2.6", **outline}),
