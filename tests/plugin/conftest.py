@@ -7,7 +7,9 @@ import select
 import shutil
 import sqlite3
 import subprocess
+import sys
 import textwrap
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -33,6 +35,9 @@ class Home:
         self.folder = folder
         self.profile = folder / "data/QGIS/QGIS3/profiles/default"
         (folder / "tmp").mkdir(mode=0o700)
+        # For Set up engine, since the system's Python may be too old or too new.
+        (folder / "bin").mkdir()
+        (folder / f"bin/python3.{sys.version_info.minor}").symlink_to(Path(sys.executable).resolve())
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("QGIS_", "PYTHON"))}
         self.environment = inherited | {
             "HOME": str(folder),
@@ -47,7 +52,7 @@ class Home:
             "QT_QPA_PLATFORM": "offscreen",
             "LC_ALL": "C.UTF-8",
             # With the tests' environment first, QGIS would take its Python for its own.
-            "PATH": os.defpath,
+            "PATH": f"{os.defpath}:{folder / 'bin'}",
         }
 
     def qgis_process(self, *arguments):
@@ -102,9 +107,20 @@ class Desktop:
 
         return self(run, algorithm, parameters)
 
+    def run_in_qgis_process(self, algorithm, **parameters):
+        """It shares the desktop's profile, and so its engine."""
+        with ThreadPoolExecutor() as pool:
+            running = pool.submit(self.home.run, algorithm, **parameters)
+            while not running.done():
+                if select.select([self.warm_engine.socket], [], [], 0.1)[0]:
+                    self.warm_engine.serve_one()
+        return running.result()
+
     def choose_engine(self, path):
         def choose(q, path):
-            q.core.QgsSettings().setValue("Processing/Configuration/GISTOOLS_ENGINE", path)
+            settings = q.core.QgsSettings()
+            settings.setValue("Processing/Configuration/GISTOOLS_ENGINE", path)
+            settings.sync()
 
         self(choose, path)
 
@@ -132,9 +148,8 @@ def home(tmp_path_factory):
 @pytest.fixture(scope="session")
 def display():
     """Without X, the desktop of QGIS 3.22 crashes as it asks for the clipboard."""
-    with subprocess.Popen(
-        [_program("Xvfb"), "-displayfd", "1", "-nolisten", "tcp", "-noreset"], stdout=subprocess.PIPE
-    ) as server:
+    command = [_program("Xvfb"), "-displayfd", "1", "-screen", "0", "1400x1000x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
         yield f":{int(server.stdout.readline())}"
         server.terminate()
 
@@ -154,6 +169,7 @@ def qgis(shared_desktop):
     shared_desktop.choose_engine(shared_desktop.warm_engine.program)
     yield shared_desktop
     shared_desktop.choose_engine("")
+    shared_desktop.warm_engine.last_call = None
     shared_desktop(clear)
 
 
@@ -193,13 +209,16 @@ def _nearly(row):
 
 
 @pytest.fixture
-def assert_as_command(cli, rows_of, tmp_path):
+def assert_as_command(cli, rows_of, shared_desktop, tmp_path):
     """The same layers, rows, shapes and styles as the command writes. Only the record of the run may differ."""
 
     def check(outcome_path, *arguments):
-        expected_path = tmp_path / "by the command.gpkg"
-        done = cli(*arguments, "-o", expected_path)
-        assert done.code == 0, done.err
+        new_path = tmp_path / "by the command.gpkg"
+        arguments = [*arguments, "-o", new_path]
+        expected_path = shared_desktop.warm_engine.output_of(arguments) or new_path
+        if expected_path == new_path:
+            done = cli(*arguments)
+            assert done.code == 0, done.err
         names, expected_names = (
             [row["table_name"] for row in rows_of(path, "gpkg_contents")] for path in (outcome_path, expected_path)
         )

@@ -35,7 +35,7 @@ CASES = [
     (
         "change",
         {"BEFORE": STEMS, "AFTER": LATER, "ID": "tag", "AFTER_DBH": "dbh_cm", "INTERVAL": 5, "LEVEL": "half"},
-        f"change {STEMS} {LATER} --interval 5 --level half",
+        f"change {STEMS} {LATER} --interval 5 --level half --column id=tag --after-column dbh=dbh_cm",
     ),
     (
         "inventory",
@@ -110,24 +110,24 @@ def test_fitted_equations_go_into_another_algorithm(qgis, rows_of, tmp_path):
     assert tree["woody_kg"] == pytest.approx(20)
 
 
-def test_scbi_in_qgis_process(home, real_data, assert_as_command, rows_of, tmp_path):
+def test_scbi_in_qgis_process(qgis, real_data, assert_as_command, rows_of, tmp_path):
     stems, names, output = (
         real_data / "scbi/scbi.stem2.rdata",
         real_data / "scbi/scbi.spptable.csv",
         tmp_path / "a.gpkg",
     )
     options = {"DBH_UNIT": "mm", "EQUATIONS": "lambert2005", "EXTENT": "0,400,0,640", "SPECIES_TABLE": names}
-    done = home.run("stemcarbon", INPUT=stems, SPECIES="sp", DBH="dbh", OUTPUT=output, **options)
+    done = qgis.run_in_qgis_process("stemcarbon", INPUT=stems, SPECIES="sp", DBH="dbh", OUTPUT=output, **options)
     assert done.returncode == 0, done.stderr
     flags = ["--dbh-unit", "mm", "--equations", "lambert2005", "--extent", "0,0,400,640", "--species-table", names]
-    assert_as_command(output, "stems", stems, *flags)
+    assert_as_command(output, "stems", stems, *flags, "--column", "species=sp", "--column", "dbh=dbh")
     assert rows_of(output, "summary")[0]["c_species_t"] == pytest.approx(2976.578, abs=5e-4)
 
 
-def test_rhode_island_in_qgis_process(home, real_data, assert_as_command, tmp_path):
+def test_rhode_island_in_qgis_process(qgis, real_data, assert_as_command, tmp_path):
     fiadb, output = real_data / "fia/RI_crm_2018", tmp_path / "ri.gpkg"
     mat = real_data / "climate/PRISM_tmean_30yr_normal_4kmM3_annual_bil.bil"
-    done = home.run("inventory", INPUT=fiadb, MAT=mat, EVALID=441201, OUTPUT=output)
+    done = qgis.run_in_qgis_process("inventory", INPUT=fiadb, MAT=mat, EVALID=441201, OUTPUT=output)
     assert done.returncode == 0, done.stderr
     assert_as_command(output, "inventory", fiadb, "--mat", mat, "--evalid", 441201)
     assert gistools.open_result(output).summary["bgc_base_tg"] == pytest.approx(2.50779, abs=1e-5)

@@ -25,7 +25,10 @@ def small(tmp_path):
     return path
 
 
-def test_from_the_menu_to_the_map(qgis, real_engine, rows_of):
+@pytest.fixture(scope="module")
+def tutorial(shared_desktop):
+    """What the tutorial's steps show, with the real engine. Its 40,000 stems are calculated once."""
+
     def use(q):
         plugin = q.plugins["gistools"]
         actions = {action.text(): action for action in plugin.actions}
@@ -50,9 +53,16 @@ def test_from_the_menu_to_the_map(qgis, real_engine, rows_of):
             "size": layers["trees"].renderer().symbols(q.core.QgsRenderContext())[0].dataDefinedSize().asExpression(),
         }
         manager.setCurrentStyle("Species minus biome")
-        return seen | {"legend": [item.label() for item in subplots.renderer().legendSymbolItems()]}
+        seen["legend"] = [item.label() for item in subplots.renderer().legendSymbolItems()]
+        q.delete_closed_windows()
+        q.project.clear()
+        return seen
 
-    seen = qgis(use)
+    return shared_desktop(use)
+
+
+def test_from_the_menu_to_the_map(tutorial, rows_of):
+    seen = tutorial
     assert seen["pickers"] == ["species", "dbh_cm", "status", None, "auto"]
     assert seen["group"][:5] == ["Carbon", "trees", "excluded", "subplots", "hectares"]
     assert seen["visible"] == ["subplots"]
@@ -65,7 +75,7 @@ def test_from_the_menu_to_the_map(qgis, real_engine, rows_of):
     assert (seen["legend"][0], seen["legend"][1].partition(": ")[2]) == ("Species minus biome (t/ha)", "higher")
 
 
-def test_the_commands_geopackage_is_styled_without_the_plugin(qgis, samples, rows_of, tmp_path):
+def test_the_commands_geopackage_is_styled_without_the_plugin(qgis, tutorial, rows_of):
     def open_it(q, path):
         q.utils.unloadPlugin("gistools")
         try:
@@ -75,9 +85,7 @@ def test_the_commands_geopackage_is_styled_without_the_plugin(qgis, samples, row
         finally:
             assert q.utils.loadPlugin("gistools") and q.utils.startPlugin("gistools")
 
-    path = tmp_path / "lakeside.gpkg"
-    result = gistools.stem_carbon(samples / "lakeside_stems.csv", boundary=samples / "lakeside_boundary.geojson")
-    result.to_file(path, write="subplots")
+    path = tutorial["output"]
     has_provider, colours, heading = qgis(open_it, path)
     assert not has_provider
     [level] = [level for words, level in LEVEL_OF.items() if words in heading]
