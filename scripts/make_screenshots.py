@@ -7,6 +7,7 @@ Needs QGIS and xvfb-run, and the network for setting up the engine.
 
 import os
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -26,8 +27,9 @@ def main() -> None:
         screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x1200x24"]
         qgis = ["qgis", "--nologo", "--noversioncheck", "--lang", "en", "--profiles-path", name]
         # With this environment first on the PATH, QGIS would take its Python for its own.
-        environment = {**os.environ, "PATH": os.defpath, "QT_QPA_PLATFORM": "xcb", "SCREENSHOTS": name}
-        # The new engine goes in the temporary folder, and is built on a Python that is here.
+        environment = {**os.environ, "PATH": f"{os.defpath}:{name}", "QT_QPA_PLATFORM": "xcb", "SCREENSHOTS": name}
+        # The new engine goes in the temporary folder, and is built on this Python.
+        (folder / f"python3.{sys.version_info.minor}").symlink_to(Path(sys.executable).resolve())
         environment |= {"XDG_DATA_HOME": name, "UV_PYTHON_DOWNLOADS": "never"}
         environment.pop("PYTHONPATH", None)
         command = [*screen, *qgis, "--code", str(HERE / "tutorial_in_qgis.py")]

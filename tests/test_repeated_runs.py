@@ -87,3 +87,10 @@ def test_each_run_has_its_own_polygons():
         with gistools.stem_carbon(stems, subplots=subplots) as result:
             assert result.subplots.n_trees.tolist() == counts
         assert len(instances.idle) == 1
+
+
+def test_a_stated_memory_is_all_for_its_run():
+    attach()
+    kept = list(instances.idle)
+    with gistools.stem_carbon(STEMS, plot_area=400, allow_unknown=True, memory="200MB"):
+        assert instances.idle == kept != []

@@ -50,7 +50,9 @@ class Workspace:
     def __init__(self, command: str, machine: MachineOptions | None = None) -> None:
         self.scratch = Path(tempfile.mkdtemp(prefix="gistools-"))
         # A user's own SQL may leave anything behind, such as a secret, and a worker undoes what it has loaded.
-        self.instance = Instance(may_be_reused=False) if command in ("sql", "task") else Instance.take()
+        # What earlier runs have left must not count against a stated memory.
+        is_apart = command in ("sql", "task") or bool(machine and machine.memory)
+        self.instance = Instance(may_be_reused=False) if is_apart else Instance.take()
         self.db = open_with_spatial_on_demand(self.instance)
         self.close = weakref.finalize(self, _close, self.db, self.scratch)
         self.input_paths: list[Path] = []

@@ -111,7 +111,7 @@ def _described(x: Floats, ln_mass: Floats, coefficients: Floats, standard_errors
         coefficients=coefficients,
         standard_errors=standard_errors,
         see=see,
-        adj_r2=1 - see**2 / variance if variance > _EXACT**2 else np.nan,
+        adj_r2=float(1 - see**2 / variance) if variance > _EXACT**2 else np.nan,
         fitted=fitted,
         left_out=left_out,
         left_out_see=left_out_see,

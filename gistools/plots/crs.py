@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
-from gistools.core.database import open_database
 from gistools.core.errors import InputError, OptionError
 from gistools.core.quoting import literal
 from gistools.plots.plot import Box, Point
@@ -77,7 +76,11 @@ def _transform_in_duckdb(source: str, target: str, x: Any, y: Any) -> tuple[Any,
     return (east, north) if np.ndim(x) else (float(east[0]), float(north[0]))
 
 
-_spatial_database = cache(open_database)
+@cache
+def _spatial_database() -> Any:
+    from gistools.core.database import open_database
+
+    return open_database()
 
 
 def transform(source: str, target: str, x: Any, y: Any) -> tuple[Any, Any]:

@@ -32,7 +32,7 @@ def stray_stem(workspace: Workspace, stems: "StemTable", plot: str | None = None
 
 
 def plots_with_strays(workspace: Workspace, cells: str, sums: str) -> list[tuple[int, float]]:
-    """Plots where a wide empty band parts one stem, or a hundredth of them, from the rest; and the band's share."""
+    """Plots where a wide gap separates one stem, or a hundredth of them, from the rest; and the gap's share."""
     counts = f"SELECT _plot_number, _column, _row, n_trees FROM {cells} JOIN {sums} ON _id = _subplot_id"
     lines = (
         f"SELECT _plot_number, _axis, _line, sum(n_trees) AS _count FROM (UNPIVOT ({counts}) ON _column, _row "

@@ -92,5 +92,5 @@ def test_scbi_under_the_default_and_auto(real_data):
     result = gistools.stem_carbon(scbi / "scbi.stem2.rdata", dbh_unit="mm", extent=(0, 0, 400, 640), **options)
     assert result.summary["c_species_t_ha"] == approx(115.7, abs=0.05)
     assert round(100 * result.summary["outside_range_share"]) == 29
-    [auto_t] = re.findall(r"takes chojnacky2014 and gives ([\d,.]+) t", " ".join(result.warnings))
+    [auto_t] = re.findall(r"uses chojnacky2014 and gives ([\d,.]+) t", " ".join(result.warnings))
     assert float(auto_t.replace(",", "")) / 25.6 == approx(133.4, abs=0.05)
