@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -8,12 +9,22 @@ from hypothesis import HealthCheck, settings
 
 import gistools
 from gistools.cli import main
+from gistools.core import instances
 from gistools.core.workspace import Workspace
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=20, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+# Tests hold several results at once, and a database that is kept spares the next its extension and macros.
+instances._MOST_IDLE = 6
+
+
+def pytest_collection_finish():
+    # The libraries' objects last to the end, and need not be searched for garbage again and again.
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -67,7 +67,9 @@ def _warn_of_cells(layout: "Layout", sums: str, n_unmapped: int) -> None:
             f"{n_unmapped:,} of the trees {'has' if n_unmapped == 1 else 'have'} {why}. "
             "Such a tree counts in its plot but in no subplot."
         )
-    if isinstance(subplots, Grid) and layout.design.source in ("stems", "hull"):
+    is_guessed = layout.design.source in ("stems", "hull")
+    # A gap needs a cell on each side of it.
+    if isinstance(subplots, Grid) and is_guessed and max(subplots.cells_needed().values(), default=0) >= 3:
         for number, share in plots_with_strays(workspace, subplots.cells, sums)[:3]:
             plot = layout.listed.plots[number - 1]
             stray = stray_stem(workspace, layout.stems, plot.name if layout.listed.column_name else None)

@@ -34,7 +34,7 @@ class ExtraOptions(Options):
 
 
 def _alternatives(value: Any) -> tuple[tuple[Any, ...], ...]:
-    """Commas part the alternatives. Within one, + joins a list of sets; in Python, an inner list does."""
+    """Commas separate the alternatives. Within one, + joins a list of sets; in Python, an inner list does."""
 
     def one(item: Any) -> tuple[Any, ...]:
         return sets(item.replace("+", ",") if isinstance(item, str) and not isfile(item) else item)  # noqa: PTH113
