@@ -5,14 +5,16 @@ DuckDB takes a tenth of a second to plan the choice of equations, however few th
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from hashlib import sha256
+from typing import TYPE_CHECKING
 
-from gistools.core.workspace import Workspace
+if TYPE_CHECKING:
+    from gistools.core.workspace import Workspace
 
 _MOST_KEPT_TABLES = 12
 
 
 def remembered_each[Answer](
-    workspace: Workspace, topic: str, keys: Iterable[str], find: Callable[[list[str]], Mapping[str, Answer]]
+    workspace: "Workspace", topic: str, keys: Iterable[str], find: Callable[[list[str]], Mapping[str, Answer]]
 ) -> dict[str, Answer]:
     """The answer for each key. `find` is asked only for those that no earlier run has met."""
     known: dict[str, Answer] = workspace.remembered(topic, dict)
@@ -22,7 +24,7 @@ def remembered_each[Answer](
     return {key: known[key] for key in keys}
 
 
-def with_answers(workspace: Workspace, rows: str, asked: Sequence[str], answer: Callable[[str], str]) -> str:
+def with_answers(workspace: "Workspace", rows: str, asked: Sequence[str], answer: Callable[[str], str]) -> str:
     """For a FROM clause: the rows of a query, with the columns that `answer` adds to the columns `asked`.
 
     `answer` turns a relation into a query that adds columns to each of its rows. That query may read only the row
@@ -38,7 +40,7 @@ def with_answers(workspace: Workspace, rows: str, asked: Sequence[str], answer: 
     return f"({questions} JOIN (SELECT * EXCLUDE ({columns}) FROM {answers}) USING (_question))"
 
 
-def _kept_answers(workspace: Workspace, questions: str, answer: Callable[[str], str]) -> str:
+def _kept_answers(workspace: "Workspace", questions: str, answer: Callable[[str], str]) -> str:
     # The query holds the run's options, and the macros that it calls depend on the run's sets.
     table = "_gistools.answers_" + sha256((answer("questions") + workspace.model_macros).encode()).hexdigest()
     kept = workspace.instance.lookups
