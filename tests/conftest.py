@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 from dataclasses import dataclass
@@ -20,11 +19,6 @@ settings.load_profile("seeded")
 
 # Tests hold several results at once, and a database that is kept spares the next its extension and macros.
 instances._MOST_IDLE = 6
-
-
-def pytest_collection_finish():
-    # The libraries' objects last to the end, and need not be searched for garbage again and again.
-    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,7 +1,5 @@
 """The command line. Each module of `commands/` is one command, named after it, with a function `command`."""
 
-import atexit
-import gc
 import pkgutil
 import sys
 import traceback
@@ -61,10 +59,7 @@ def build_app(names: list[str], *, rich_help: bool = True) -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:
-        arguments = sys.argv[1:]
-        # Python would otherwise search every module for garbage as it exits, which is a tenth of a small run.
-        atexit.register(gc.freeze)
+    arguments = sys.argv[1:] if arguments is None else arguments
     names = command_names()
     named = [name for name in names if arguments[:1] == [name]]
     # Rich groups a command's many options into panels, but loading it would double the time of a bare --help.
