@@ -19,6 +19,29 @@ the interval.
 | Columns | Meaning | Command: layers |
 |---|---|---|
 """
+# Where the label, which must fit a table's heading, is only the name again.
+_MEANINGS = {
+    "a": "The factor a in kg = a D^b H^c",
+    "b": "The power of the diameter in kg = a D^b H^c",
+    "c": "The power of the height in kg = a D^b H^c",
+    "ln_a": "The logarithm of a, before any correction",
+    "n": "The number of trees, cells or samples",
+    "t": "The statistic of the paired t-test",
+    "p": "The p-value of the paired t-test",
+    "x": "The stem's x, as in the input",
+    "y": "The stem's y, as in the input",
+    "alternatives": "What else the name could mean",
+    "baseline": "The root carbon before the adjustment: Jenkins's or FIADB's",
+    "disc_slope": "Weighed over predicted mass of the discs",
+    "doubts": "Why a survivor's growth is doubtful",
+    "fate": "Survivor, recruit or loss",
+    "flags": "What is unusual about the stem's change",
+    "is_partial": "Whether the run has only a part of the area",
+    "key": "What the row of the run's record is about",
+    "land": "Forest, timberland, or mixed",
+    "section": "The log's number, from the bottom",
+    "selection": "The row's group and year",
+}
 # A share is a quantity of its own.
 _UNIT = "|".join(re.escape(unit) for ending, unit in UNITS.items() if ending != "share")
 _ENDING = re.compile(rf"(, ({'|'.join(QUALIFIERS.values())}))? \(({_UNIT})\)$")
@@ -30,7 +53,7 @@ def column_reference() -> str:
     pinned = re.findall(r"^layer (\S+)\.(\S+):((?:.|\n )*)", _PINNED.read_text("utf-8"), re.MULTILINE)
     for command, layer, columns in pinned:
         for column in columns.split():
-            quantity = _ENDING.sub("", alias_of(column)) or column
+            quantity = _MEANINGS.get(column) or _ENDING.sub("", alias_of(column)) or column
             columns_of.setdefault(quantity, set()).add(column)
             layers_of.setdefault(quantity, {}).setdefault(command, {})[layer] = None
     rows = (
