@@ -76,8 +76,8 @@ END;
 
 -- A row for each area, period, group and attribute. `_members_table` has a row for at least each evaluation and area.
 -- An area of several states has only the periods in which all of them have an evaluation. An area or a group of stands
--- to which no plot adds has zero; a group of trees has no row. The rows with an empty list of groups are for the moments
--- that have one: all groups together.
+-- to which no plot adds has zero; a group of trees has no row. The rows with an empty list of groups are for the
+-- moments that have one: all groups together.
 CREATE OR REPLACE MACRO _gistools.fia_estimates(_moments_table, _members_table, _served_table, _n_groups) AS TABLE
     WITH _sources AS MATERIALIZED (
         SELECT
