@@ -27,6 +27,11 @@ CREATE OR REPLACE MACRO _gistools.degrees_error() AS error(
     'The coordinates have no CRS and look like degrees. State their CRS, as with ST_SetCRS(geom, ''EPSG:4326'').'
 );
 
+CREATE OR REPLACE MACRO _gistools.unmeasured_error(_crs) AS error(
+    'DuckDB cannot measure a polygon in ' || left(_crs, 40) || ': it lacks the projection, or the polygon is beyond '
+    || 'its reach. Check the CRS, or save the layers in another, such as their UTM zone.'
+);
+
 -- Adds `_area_m2` to polygons that have `_shape` and `_crs`.
 CREATE OR REPLACE MACRO _gistools.with_areas(_shapes) AS TABLE
     WITH _measured AS (
@@ -45,6 +50,7 @@ CREATE OR REPLACE MACRO _gistools.with_areas(_shapes) AS TABLE
         * EXCLUDE (_map_area, _true_m2),
         CASE
             WHEN _map_area = 0 THEN 0e0
+            WHEN NOT isfinite(_true_m2) THEN _gistools.unmeasured_error(_crs)
             ELSE coalesce(_map_area * pow(_gistools.nominal_unit_m(_true_m2 / _map_area, _crs), 2), _true_m2)
         END AS _area_m2
     FROM _measured;

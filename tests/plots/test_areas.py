@@ -74,6 +74,14 @@ def test_a_square_has_one_area_through_every_door(db, laid_out, masses, crs, at,
     assert found == pytest.approx(dict.fromkeys(found, area_m2), rel=2e-7)
 
 
+@pytest.mark.parametrize("crs", ["EPSG:5515", "EPSG:27704"])
+def test_a_projection_that_duckdb_lacks_gives_no_area(crs):
+    x, y = Transformer.from_crs(4326, crs, always_xy=True).transform(15, 50)
+    trees = gpd.GeoDataFrame({"dbh_cm": [20.0], "c_species_kg": 100}, geometry=[shapely.Point(x + 5, y + 5)], crs=crs)
+    with pytest.raises(gistools.GistoolsError, match=f"{crs}.* such as their UTM zone"):
+        gistools.aggregate(trees, gpd.GeoSeries([shapely.box(x, y, x + 100, y + 100)], crs=crs))
+
+
 @pytest.mark.filterwarnings("ignore::gistools.GistoolsWarning")
 def test_the_command_measures_plate_carree_on_the_ground(cli, tmp_path):
     square = shapely.box(1e6, 5e5, 1e6 + 100, 5e5 + 100)

@@ -70,6 +70,15 @@ def test_geojson_with_words_among_its_numbers(read_text):
     assert (found.numbers("dbh"), found.texts("dbh")[1]) == ([12.5, None, 30], None)
 
 
+@pytest.mark.parametrize("damage", [{"type": "Featur"}, {}])
+def test_geojson_loses_no_feature_quietly(read_text, damage):
+    feature = {"properties": {"dbh": 12, "geometry": "forked"}, "geometry": None}
+    sound = feature | {"type": "Feature"}
+    assert len(read_text(json.dumps({"type": "FeatureCollection", "features": [sound] * 2}), "a.geojson").rows) == 2
+    with pytest.raises(InputError, match='2 of its 3 features have the type "Feature"'):
+        read_text(json.dumps({"type": "FeatureCollection", "features": [sound, feature | damage, sound]}), "b.geojson")
+
+
 def test_geojson_in_degrees(read_text):
     feature = {"type": "Feature", "properties": {"dbh": 1}, "geometry": {"type": "Point", "coordinates": [-78, 38]}}
     found = read_text(json.dumps({"type": "FeatureCollection", "features": [feature]}), "stems.json")

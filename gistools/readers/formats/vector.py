@@ -1,8 +1,10 @@
 """Map layers through GDAL: GeoPackage, Shapefile, GeoJSON, FlatGeobuf, File Geodatabase, SpatiaLite, KML."""
 
+import json
 import re
 import shutil
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -67,6 +69,8 @@ def _read(request: Request, path: Path) -> Draft:
         meta, table = pyogrio.read_arrow(path, layer=layer, encoding="cp1252")
     if table.num_rows < info["features"] and info["driver"] != "ESRI Shapefile":
         raise request.damaged("a map layer", f"{table.num_rows:,} of its {info['features']:,} features are there")
+    if info["driver"] == "GeoJSON":
+        _check_geojson(request, path, table.num_rows)
     geometry = (meta["geometry_name"] or "wkb_geometry") if meta["geometry_type"] else None
     arrays = {}
     for field, values in zip(table.schema, table.columns, strict=True):
@@ -109,6 +113,17 @@ def _check_shapefile(request: Request, path: Path) -> None:
         n_rows, header_bytes, row_bytes = (int.from_bytes(start[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
         if beside[".dbf"].stat().st_size < max(header_bytes + n_rows * row_bytes, 32):
             raise request.damaged("a Shapefile", "its .dbf file lacks rows")
+
+
+def _check_geojson(request: Request, path: Path, n_read: int) -> None:
+    """GDAL passes over a feature whose "type" is wrong or missing, and says nothing."""
+    text = path.read_bytes()
+    # To parse a large file takes much memory, so that is done only on suspicion.
+    if text.count(b'"geometry"') > n_read:
+        with suppress(ValueError):
+            n_listed = len(json.loads(text).get("features", ()))
+            if n_listed > n_read:
+                raise request.damaged("GeoJSON", f'{n_read:,} of its {n_listed:,} features have the type "Feature"')
 
 
 def _could_be_degrees(request: Request, draft: Draft) -> bool:
