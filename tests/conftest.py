@@ -1,8 +1,10 @@
 import json
 import os
 from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
 
+import duckdb
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -19,6 +21,16 @@ settings.load_profile("seeded")
 
 # Tests hold several results at once, and a database that is kept spares the next its extension and macros.
 instances._MOST_IDLE = 6
+
+
+@wraps(duckdb.connect)
+def _connect_unchecked(*arguments, config=None, **options):
+    """DuckDB would check the same extension's signature for each new database. test_extensions.py lets it do so."""
+    config = {"allow_unsigned_extensions": True, **(config or {})}
+    return _connect_unchecked.__wrapped__(*arguments, config=config, **options)
+
+
+duckdb.connect = _connect_unchecked
 
 
 @pytest.hookimpl(wrapper=True)

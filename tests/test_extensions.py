@@ -20,6 +20,7 @@ STEMS = pd.DataFrame({"species": ["sugar maple"], "dbh_cm": [30.0]})
 @pytest.fixture(autouse=True)
 def as_in_a_new_process(monkeypatch):
     monkeypatch.setattr(instances, "idle", [])
+    monkeypatch.setattr(duckdb, "connect", duckdb.connect.__wrapped__)
 
 
 def has_spatial(db):

@@ -23,7 +23,7 @@ _FURTHER_MEASURES = {
 }
 _TAKES_DENSITY = "(_model.needs_density OR _root_model.needs_density)"
 # Nothing reads these once the carbon is known.
-_SPENT = ("_given", "_workings", "_tissues", "_general", "_equation_taxon", "_root_model")
+_SPENT = ("_given", "_workings", "_tissues", "_general", "_equation_taxon", "_root_model", "_tree")
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class Biomass:
     predicts_heights: bool
 
 
-def compute_biomass(census: Census, methods: Methods) -> Biomass:
+def compute_biomass(census: Census, methods: Methods, *, is_read_once: bool = False) -> Biomass:
+    """With `is_read_once`, `trees` is a subquery, which DuckDB plans only for the columns that are read."""
     workspace, options = census.workspace, methods.options
     if options.heights and "height" not in census.stems.roles and options.stress is None:
         raise InputError(
@@ -61,9 +62,12 @@ def compute_biomass(census: Census, methods: Methods) -> Biomass:
     check_coverage(census, rows, equation_choices, methods)
 
     live = workspace.view("live", f"SELECT *, NULL::DOUBLE AS _stand_root_ratio FROM {rows} WHERE NOT _is_dead")
-    trees = biomass_view(census, methods, equation_choices, live)
     if methods.stand_method:
-        trees = biomass_view(census, methods, equation_choices, with_root_ratios(census, methods, live, trees))
+        live = with_root_ratios(census, methods, live, biomass_view(census, methods, equation_choices, live))
+    if is_read_once:
+        trees = f"({_biomass_query(census, methods, equation_choices, live)})"
+    else:
+        trees = biomass_view(census, methods, equation_choices, live)
     if methods.uses_density and workspace.has_rows(
         f"{trees} WHERE density_match IS NOT NULL AND wood_density_g_cm3 IS NULL"
     ):
@@ -87,12 +91,19 @@ def _stress_of_heights(methods: Methods, given: str | None) -> str | None:
 def biomass_view(
     census: Census, methods: Methods, equation_choices: str, rows: str, *, dead_in: str | None = None
 ) -> str:
-    """`rows`, which has `_stand_root_ratio`, with every mass and carbon. A column is computed only if it is read.
+    """`rows`, which has `_stand_root_ratio`, with every mass and carbon.
 
     For dead trees, `dead_in` has their whole stand, whose mean wood density stands in for a missing one.
     """
-    workspace, options = census.workspace, methods.options
+    query = _biomass_query(census, methods, equation_choices, rows, dead_in)
     # A few trees are calculated once. Many are calculated anew in each pass, for the columns that it reads.
+    return (census.workspace.table if census.is_tiny else census.workspace.view)("carbon", query)
+
+
+def _biomass_query(
+    census: Census, methods: Methods, equation_choices: str, rows: str, dead_in: str | None = None
+) -> str:
+    workspace, options = census.workspace, methods.options
     choices, structs = (
         (equation_choices, []) if census.is_tiny else flattened(workspace, equation_choices, are_dead=bool(dead_in))
     )
@@ -116,12 +127,11 @@ def biomass_view(
     tree = f"_gistools.tree(_dbh_cm, {'_height_m' if methods.uses_height else 'NULL::DOUBLE'}, {', '.join(further)})"
     tissues = other_tissues(workspace, equation_choices)
     # In one statement, since DuckDB would bind each view again for every later one.
-    query = f"""
+    return f"""
         WITH _measured_trees AS NOT MATERIALIZED (SELECT *, {", ".join(shown)}, {tree} AS _tree FROM {chosen}),
             _trees_with_masses AS NOT MATERIALIZED (FROM _gistools.masses_of_trees('_measured_trees'))
         SELECT * EXCLUDE ({", ".join(_SPENT)}) FROM _gistools.carbon_of_trees('_trees_with_masses', {tissues})
     """
-    return (workspace.table if census.is_tiny else workspace.view)("carbon", query)
 
 
 def _plot_densities(workspace: Workspace, stand: str) -> str:
@@ -143,8 +153,10 @@ def _assume_missing_densities(workspace: Workspace, means: str) -> None:
 
 def _warn_of_zero_masses(workspace: Workspace, equation_choices: str, trees: str) -> None:
     """Only an expression that is no power law can fall to zero, so the other runs need no pass for this."""
-    may_be_zero = f"SELECT count(*) FROM {equation_choices} WHERE _model.main.expressions IS NOT NULL"
-    if workspace.value(may_be_zero) and (n_trees := workspace.count(f"{trees} WHERE _terms.main = 0")):
+    may_be_zero = workspace.held_models.shapes and workspace.value(
+        f"SELECT count(_model.main.expressions) FROM {equation_choices}"
+    )
+    if may_be_zero and (n_trees := workspace.count(f"{trees} WHERE _terms.main = 0")):
         workspace.warn(
             f"For {n_trees:,} trees, the equation of the stem or the whole tree gives zero or less, which counts as "
             "zero. They are probably smaller than the trees that it was fitted on.",

@@ -5,6 +5,8 @@ from functools import partial
 
 from gistools.allometry.methods import Methods
 from gistools.core.equations.catalog import AUTO, built_in_sets
+from gistools.core.equations.held import HeldModels
+from gistools.core.equations.macros import read_fields, struct_of
 from gistools.core.equations.rows import needs_height
 from gistools.core.errors import InputError, listing
 from gistools.core.lookups import with_answers
@@ -29,6 +31,7 @@ _SPENT = (
     *("_equation_sets", "_root_methods", "_fraction_sets", "_root_equation", "_fraction"),
 )
 _OF_EQUATION = ("set", "name", "needs_height", "is_woodland")
+_OF_TAXON = ("_species", "_genus", "_is_tropical")
 
 
 def with_own_forms(census: Census, methods: Methods, rows: str) -> str:
@@ -56,27 +59,25 @@ def choose_equations(census: Census, methods: Methods, rows: str) -> str:
     if methods.zones.is_auto and (methods.uses_density or any(zone.lacks_own_set for zone in methods.zones.listed)):
         workspace.load("equations/wood_density_v2")
     names = f"""
-        SELECT name.*, {lists}.*, _has_height
+        SELECT name.* RENAME (_scientific_name AS scientific_name), {lists}.*, _has_height,
+            row_number() OVER (ORDER BY _name, _list_zone, _list_form, _has_height) AS _choice
         FROM {census.names} AS name
         JOIN ({kinds}) ON _species IS NOT DISTINCT FROM _name
         JOIN {lists} ON _zone = _list_zone AND _own_form IS NOT DISTINCT FROM _list_form
         CROSS JOIN unnest({literal(_height_cases(census, methods, rows))}) AS heights (_has_height)
     """
-    answered = with_answers(workspace, names, _ASKED, partial(_choices_query, methods))
-    return workspace.table(
-        "choices",
-        "SELECT * EXCLUDE (_question), _scientific_name AS scientific_name, "
-        f"row_number() OVER (ORDER BY _name, _list_zone, _list_form, _has_height) AS _choice FROM {answered}",
-    )
+    answered = with_answers(workspace, names, _ASKED, partial(_choices_query, methods, workspace.held_models))
+    spent = [name for name in _ASKED if name not in ("_has_height", "_list_form")]
+    return workspace.table("choices", f"SELECT * EXCLUDE (_question, {', '.join(spent)}) FROM {answered}")
 
 
-def _choices_query(methods: Methods, names: str) -> str:
+def _choices_query(methods: Methods, held: HeldModels, names: str) -> str:
     """The rows of `names`, which has the columns `_ASKED`, with what they take."""
     options = methods.options
     replaced = ",".join(f"{level}={value!r}" for level, value in options.set_fraction.items()) or None
-    density = ""
+    model = "_model"
     if methods.zones.is_auto and methods.uses_density:
-        density = ", struct_update(_model, density := _gistools.density_v2_by_name(_its._equation_taxon)) AS _model"
+        model = "struct_update(_model, density := _gistools.density_v2_by_name(_its._equation_taxon))"
     return f"""
         WITH _asked AS MATERIALIZED (FROM {names}),
         _taxa AS MATERIALIZED (
@@ -90,17 +91,25 @@ def _choices_query(methods: Methods, names: str) -> str:
                 {literal(options.ecodivision)}::VARCHAR AS _ecodivision_code,
                 {literal(options.planted)} AS _is_plantation
             FROM _asked JOIN _taxa AS own ON _lookup = own._text JOIN _taxa AS lent ON _equation_lookup = lent._text
+        ),
+        _answers AS (
+            SELECT * REPLACE ({model} AS _model), _equation_sets[1] AS _first_set
+            FROM _gistools.equation_choices(
+                '_named', _zone_equations, _zone_roots, {literal(methods.sets.fractions)}, _zone_biome,
+                {literal(replaced)}, _least_cm := _zone_min_fitted_cm
+            ) AS _its
         )
         SELECT * EXCLUDE ({", ".join(_SPENT)}) REPLACE (
             CASE WHEN list_contains({literal(list(methods.form_sets.values()))}::VARCHAR[], _equation.set) THEN 'pooled'
                 WHEN _is_substitute AND equation_match != 'pooled' THEN 'substitute' ELSE equation_match
             END AS equation_match,
-            {{{", ".join(f"'{field}': _equation.{field}" for field in _OF_EQUATION)}}} AS _equation{density}
-        ), _equation_sets[1] AS _first_set
-        FROM _gistools.equation_choices(
-            '_named', _zone_equations, _zone_roots, {literal(methods.sets.fractions)}, _zone_biome,
-            {literal(replaced)}, _least_cm := _zone_min_fitted_cm
-        ) AS _its
+            {struct_of("_equation", _OF_EQUATION)} AS _equation,
+            {struct_of("_taxon", _OF_TAXON)} AS _taxon,
+            {struct_of("_equation_taxon", _OF_TAXON)} AS _equation_taxon,
+            {read_fields(held, "_model")} AS _model,
+            {read_fields(held, "_root_model", is_of_roots=True)} AS _root_model
+        )
+        FROM _answers
     """
 
 

@@ -6,8 +6,6 @@ from gistools.core.quoting import identifier, literal
 from gistools.core.workspace import Workspace
 
 _READ_FOR_EACH_STEM = ("_model", "_root_model", "_tissues", "_general")
-# Every field of a struct costs time, also a NULL one. The macros name these only if some equation has them.
-_OPTIONAL_FIELDS = ("expressions", "density_power", "shoot_power", "is_power_sum")
 # A list is the dearest thing to join, and live trees do not read this one.
 _OF_DEAD_TREES = '_model."nsvb"."_terms"."of_decay_class"'
 
@@ -19,20 +17,14 @@ def flattened(workspace: Workspace, equation_choices: str, *, are_dead: bool) ->
     """
     structs = workspace.db.sql(f"SELECT {', '.join(_READ_FOR_EACH_STEM)} FROM {equation_choices}")
     joined: list[str] = []
-    unread = [name for name in _OPTIONAL_FIELDS if name not in workspace.model_macros]
 
     def rebuilt(path: str, kind: Any, values: list[Any]) -> str:
         if all(value is None for value in values) or (path == _OF_DEAD_TREES and not are_dead):
-            if kind.id == "struct":
-                kind = (
-                    f"STRUCT({', '.join(f'{identifier(n)} {inner}' for n, inner in kind.children if n not in unread)})"
-                )
             return f"NULL::{kind}"
         if kind.id == "struct" and None not in values:
             fields = (
                 f"{literal(name)}: {rebuilt(f'{path}.{identifier(name)}', inner, [value[name] for value in values])}"
                 for name, inner in kind.children
-                if name not in unread
             )
             return "{" + ", ".join(fields) + "}"
         if kind.id != "struct" and all(value == values[0] for value in values):

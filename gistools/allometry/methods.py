@@ -129,7 +129,7 @@ def _roles(forms: set[str], *, uses_height: bool, uses_density: bool) -> set[str
 def _needs(workspace: Workspace, sets: Sets) -> tuple[bool, bool, bool]:
     """Whether some taxon has equations only on height, and whether any takes the density or the stress index."""
     roots, equations = (f"{literal(names)}::VARCHAR[]" for names in (sets.roots, sets.equations))
-    [(only_on_height, uses_density, uses_stress)] = workspace.parameter_rows(
+    [(only_on_height, uses_density, uses_stress)] = workspace.remembered_rows(
         f"""
         SELECT bool_or(_only_on_height), bool_or(_density), bool_or(_stress) FROM (
             SELECT bool_and(_needs_height) AS _only_on_height, bool_or(_model.needs_density) AS _density,

@@ -16,6 +16,7 @@ from gistools.allometry.file_checks import try_equations
 from gistools.allometry.fraction_file import FractionRow, read_fraction_file
 from gistools.allometry.options import CarbonOptions
 from gistools.core.equations.catalog import AUTO, built_in_sets, equation_set_names, root_method_names
+from gistools.core.equations.held import survey_models
 from gistools.core.equations.macros import write_all_macros
 from gistools.core.equations.rows import EquationRow
 from gistools.core.equations.store import insert_records, keep_users_set
@@ -75,7 +76,7 @@ def register_sets(workspace: Workspace, options: CarbonOptions) -> Sets:
 def forms_of(workspace: Workspace, equation_sets: Sequence[str]) -> set[str]:
     """The forms of model in these sets, as `sql/parameters/forms.csv` names them."""
     models = f"_gistools.models WHERE _part = 'shoot' AND list_contains({literal(equation_sets)}::VARCHAR[], _set)"
-    return {form for (form,) in workspace.parameter_rows(f"SELECT DISTINCT _model.form FROM {models}")}
+    return {form for (form,) in workspace.remembered_rows(f"SELECT DISTINCT _model.form FROM {models}")}
 
 
 def takes_height(workspace: Workspace, sets: Sequence[str]) -> bool:
@@ -111,7 +112,7 @@ def store_sets(
         keep_users_set(db, _file_name(source), rows)
         stored.append(_file_name(source))
     if equations:
-        write_all_macros(db)
+        write_all_macros(db, survey_models(db))
     for source in fractions:
         stored.append(_store_fractions(db, _file_name(source), read_fraction_file(workspace, source, "fractions")[1]))
     workspace.close()
@@ -121,7 +122,7 @@ def store_sets(
 def _built_in(workspace: Workspace, option: str) -> dict[str, str]:
     """The names that an option takes, each with its citation."""
     if option == "fractions":
-        return dict(workspace.parameter_rows("SELECT _set, _citation FROM _gistools.fraction_sets"))
+        return dict(workspace.remembered_rows("SELECT _set, _citation FROM _gistools.fraction_sets"))
     names = equation_set_names() if option == "equations" else root_method_names()
     return {name: built_in_sets()[name].citation for name in names}
 

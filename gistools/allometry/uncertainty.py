@@ -26,7 +26,7 @@ _ERRORS = [*_LIMITS, *(f"c_{level}_se_kg" for level in LEVELS[1:])]
 
 def normal_z(workspace: Workspace, confidence: float) -> float:
     """The number of standard errors in half an interval."""
-    [(z,)] = workspace.parameter_rows(f"SELECT _gistools.normal_z({literal(confidence)})")
+    [(z,)] = workspace.remembered_rows(f"SELECT _gistools.normal_z({literal(confidence)})")
     return float(z)
 
 

@@ -22,7 +22,8 @@ class TaskWorkspace(Workspace):
     """Uses one thread, as a task of Dask should, and keeps its warnings for the client to give."""
 
     def __init__(self) -> None:
-        super().__init__("task", MachineOptions(threads=1))
+        # A task undoes what it has loaded, which a shared database would not know.
+        super().__init__("task", MachineOptions(threads=1), is_apart=True)
         self.categories: dict[str, type[GistoolsWarning]] = {}
         self.is_reusable = False  # set by a task that has undone all it did
 

@@ -120,6 +120,12 @@ def public_macros() -> dict[str, str]:
     return {name: topic for topic in all_topics() for name in _PUBLIC_MACRO.findall(_script_and_needs(topic)[0])}
 
 
+def load_public_macros_for_connection(db: duckdb.DuckDBPyConnection) -> None:
+    """As temporary macros, which hide any of the same names in a database and leave its file unchanged."""
+    for topic in sorted(set(public_macros().values())):
+        db.execute(_script_and_needs(topic)[0].replace("CREATE OR REPLACE MACRO", "CREATE OR REPLACE TEMP MACRO"))
+
+
 def install(db: duckdb.DuckDBPyConnection, add: Callable[[duckdb.DuckDBPyConnection], object] | None = None) -> None:
     """Put every macro and parameter table in the default database, a file. `add` may store a user's sets there."""
     with restorable_macros(db, public_macros()) as recording:

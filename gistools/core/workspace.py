@@ -16,7 +16,7 @@ from typing import Any, Protocol
 import duckdb
 
 from gistools.core.database import FORMAT_VERSION, load_spatial, load_topics
-from gistools.core.equations.held import survey_models
+from gistools.core.equations.held import HeldModels, survey_models
 from gistools.core.equations.macros import model_macros, topics_needed
 from gistools.core.errors import DataWarning, GistoolsError, GistoolsWarning, warn
 from gistools.core.instances import Instance
@@ -47,11 +47,11 @@ class QueryRunner(Protocol):
 class Workspace:
     """Closes itself when the last result that uses it is gone."""
 
-    def __init__(self, command: str, machine: MachineOptions | None = None) -> None:
+    def __init__(self, command: str, machine: MachineOptions | None = None, *, is_apart: bool = False) -> None:
+        """With `is_apart`, the database is new, and no later run gets it."""
         self.scratch = Path(tempfile.mkdtemp(prefix="gistools-"))
-        # A user's own SQL may leave anything behind, such as a secret, and a worker undoes what it has loaded.
         # What earlier runs have left must not count against a stated memory.
-        is_apart = command in ("sql", "task") or bool(machine and machine.memory)
+        is_apart = is_apart or bool(machine and machine.memory)
         self.instance = Instance(may_be_reused=False) if is_apart else Instance.take()
         self.db = open_with_spatial_on_demand(self.instance)
         self.close = weakref.finalize(self, _close, self.db, self.scratch)
@@ -59,6 +59,7 @@ class Workspace:
         self.warnings: list[str] = []
         self.topics: set[str] = set()
         self.model_macros = ""
+        self.held_models = HeldModels()  # what those macros were written for
         self.has_users_sets = False  # of equations or fractions
         # What a worker needs to make each view or function again: its query, or a call with a workspace and the name.
         self.definitions: dict[str, str | Callable[[Workspace, str], object]] = {}
@@ -96,7 +97,7 @@ class Workspace:
         sets = frozenset(topic.removeprefix("sets/") for topic in self.topics if topic.startswith("sets/"))
         held = self.remembered(("models", sets), partial(survey_models, self.db, None if "all" in sets else sets))
         self.load(*topics_needed(held))
-        self.model_macros = model_macros(held)
+        self.held_models, self.model_macros = held, model_macros(held)
         self.db.execute(self.model_macros)
         self.topics.add("generated/models")
 
@@ -110,18 +111,18 @@ class Workspace:
             answers[question] = find()
         return answers[question]
 
-    def parameter_rows(self, query: str) -> list[tuple[Any, ...]]:
+    def remembered_rows(self, query: str) -> list[tuple[Any, ...]]:
         """Like `rows`, for a query that reads only `_gistools`, and names any sets that it reads."""
         return list(self.remembered(query, partial(self.rows, query)))
 
     @contextmanager
     def on_the_side(self) -> Iterator[None]:
         """For a calculation with other sets. It gives no warnings, and afterwards the run has its own macros again."""
-        macros, self._is_quiet = self.model_macros, True
+        held, macros, self._is_quiet = self.held_models, self.model_macros, True
         try:
             yield
         finally:
-            self.model_macros, self._is_quiet = macros, False
+            self.held_models, self.model_macros, self._is_quiet = held, macros, False
             self.db.execute(macros)
 
     def name(self, stem: str) -> str:
@@ -222,7 +223,10 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except duckdb.InvalidInputException as error:
-        raise GistoolsError(str(error).removeprefix("Invalid Input Error: ").splitlines()[0]) from error
+        message = str(error).removeprefix("Invalid Input Error: ").splitlines()[0]
+        if message.startswith("Could not create projection"):
+            message = f"{message[:200]}. DuckDB lacks this CRS: save the layers in another, such as their UTM zone."
+        raise GistoolsError(message) from error
     except duckdb.OutOfMemoryException as error:
         raise GistoolsError("The run is out of memory. Raise --memory, or lower --threads.") from error
     except duckdb.IOException as error:

@@ -37,13 +37,15 @@ class Census:
     @property
     def is_tiny(self) -> bool:
         """Whether to plan a query takes longer than to run it, on rows that are all in this process."""
-        runner = self.workspace.runner
-        return self.stems.table.n_rows <= MOST_TINY_ROWS and not (runner and runner.has_stems)
+        return self.stems.table.n_rows <= MOST_TINY_ROWS and not self._is_on_workers
+
+    @property
+    def _is_on_workers(self) -> bool:
+        return bool(self.workspace.runner and self.workspace.runner.has_stems)
 
     def keep(self, stem: str, query: str) -> str:
         """A table if the input is small, else a view; rows that a runner holds stay with it."""
-        runner = self.workspace.runner
-        is_copied = self.is_small and not (runner and runner.has_stems)
+        is_copied = self.is_small and not self._is_on_workers
         return (self.workspace.table if is_copied else self.workspace.view)(stem, query)
 
     def narrowed(self) -> "Census":

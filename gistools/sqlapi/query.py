@@ -16,6 +16,7 @@ from gistools.core.database import (
     database_file,
     default_catalog,
     installation,
+    load_public_macros_for_connection,
     load_spatial,
     public_macros,
     search_also,
@@ -23,7 +24,6 @@ from gistools.core.database import (
 from gistools.core.errors import GistoolsWarning, InputError, OptionError, warn
 from gistools.core.options import MachineOptions
 from gistools.core.quoting import identifier, literal
-from gistools.core.resources import shipped_folder
 from gistools.core.result import Result
 from gistools.core.workspace import Workspace, plain_errors
 from gistools.sqlapi.options import QueryOptions, StoreOptions
@@ -36,7 +36,8 @@ _RESERVED_CATALOGS = ("memory", "main", "temp", "system", "_gistools", "")
 def run_sql(query: str | os.PathLike[str], database: str | os.PathLike[str] | None = None, **options: Any) -> Result:
     """Run SQL, or a .sql file. The rows of its last statement are the layer `result`."""
     chosen, stored, machine = QueryOptions.pick(options), StoreOptions.pick(options), MachineOptions.pick(options)
-    workspace = Workspace("sql", machine)
+    # A user's own SQL may leave anything behind, such as a secret.
+    workspace = Workspace("sql", machine, is_apart=True)
     # A user's query can need it without naming any function of it, as in FROM 'plots.shp'.
     load_spatial(workspace.db)
     text = _query_text(workspace, query)
@@ -169,9 +170,7 @@ def _provide_functions(
         search_also(db, "memory")
         if prepared:
             # The database's own public macros may be an earlier version's, which cannot call this one's private ones.
-            for topic in sorted(set(public_macros().values())):
-                script = (shipped_folder("sql") / f"{topic}.sql").read_text(encoding="utf-8")
-                db.execute(script.replace("CREATE OR REPLACE MACRO", "CREATE OR REPLACE TEMP MACRO"))
+            load_public_macros_for_connection(db)
 
 
 def _topics_for(workspace: Workspace, text: str) -> list[str]:

@@ -1,7 +1,7 @@
 """What the models in a database use. The macros are written for that, and for no more."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import duckdb
 
@@ -12,12 +12,12 @@ from gistools.core.quoting import literal
 
 @dataclass(frozen=True)
 class HeldModels:
-    forms: list[Form]
-    shapes: dict[int, str]  # the SQL of each expression that is no power law
-    density_sets: list[str]  # the sets that need a wood density
-    users_sets: set[str]
-    has_density_power: bool
-    has_shoot_power: bool
+    forms: list[Form] = field(default_factory=list)
+    shapes: dict[int, str] = field(default_factory=dict)  # the SQL of each expression that is no power law
+    density_sets: list[str] = field(default_factory=list)  # the sets that need a wood density
+    users_sets: set[str] = field(default_factory=set)
+    has_density_power: bool = False
+    has_shoot_power: bool = False
 
 
 def survey_models(db: duckdb.DuckDBPyConnection, built_in: Collection[str] | None = None) -> HeldModels:

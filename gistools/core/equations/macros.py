@@ -3,12 +3,12 @@
 Every door gets them from here. They leave out what no model uses, so a run with one set gets short ones.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import duckdb
 
 from gistools.core.equations.catalog import Form, built_in_sets, tree_columns
-from gistools.core.equations.held import HeldModels, survey_models
+from gistools.core.equations.held import HeldModels
 from gistools.core.equations.packing import SLOTS, packing_macros
 from gistools.core.quoting import literal
 
@@ -43,9 +43,32 @@ def model_macros(held: HeldModels) -> str:
     return _script(macros)
 
 
-def write_all_macros(db: duckdb.DuckDBPyConnection) -> None:
+def read_fields(held: HeldModels, model: str, *, is_of_roots: bool = False) -> str:
+    """SQL for `model` with only the fields that `model_macros` read. Every field costs time, also a NULL one."""
+    optional = {
+        "density_power": held.has_density_power,
+        "shoot_power": held.has_shoot_power,
+        "expressions": held.shapes,
+    }
+    of_term = ["scale", "dbh_power", "height_power", *(name for name, is_read in optional.items() if is_read)]
+    plain = ["form", "needs_density", "needs_stress"]
+    if not is_of_roots:
+        plain += ["is_softwood", "density", *(form.name for form in held.forms if form.has_parameters)]
+    terms = {
+        slot: f"if({model}.{slot} IS NULL, NULL, {struct_of(f'{model}.{slot}', of_term)})"
+        for slot in (["main"] if is_of_roots else SLOTS)
+    }
+    return struct_of(model, plain, **terms)
+
+
+def struct_of(struct: str, kept: Iterable[str], **added: str) -> str:
+    """SQL for a struct with the `kept` fields of another."""
+    fields = {name: f"{struct}.{name}" for name in kept} | added
+    return "{" + ", ".join(f"'{name}': {sql}" for name, sql in fields.items()) + "}"
+
+
+def write_all_macros(db: duckdb.DuckDBPyConnection, held: HeldModels) -> None:
     """For a database that has every built-in set, and serves the scalar functions too."""
-    held = survey_models(db)
     db.execute(model_macros(held))
     macros = packing_macros(db, held.forms, has_shapes=bool(held.shapes))
     stand_methods = db.execute("SELECT _set FROM _gistools.models WHERE _model.form = 'stand'").fetchall()

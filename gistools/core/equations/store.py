@@ -74,14 +74,10 @@ def keep_users_set(
     put_models(db, {name: users_sets(db).get(name, [])})
 
 
-def has_users_sets(db: duckdb.DuckDBPyConnection) -> bool:
-    names = " UNION ALL ".join(f"SELECT _set FROM _gistools.{table}" for table in _USERS_TABLES)
-    return bool(db.execute(f"{names} LIMIT 1").fetchall())
-
-
 def forget_users_sets(db: duckdb.DuckDBPyConnection) -> None:
     """Leave only the built-in sets, in a database that has `sql/carbon/fractions.sql`."""
-    if has_users_sets(db):
+    names = " UNION ALL ".join(f"SELECT _set FROM _gistools.{table}" for table in _USERS_TABLES)
+    if db.execute(f"{names} LIMIT 1").fetchall():
         db.execute(
             "DELETE FROM _gistools.models WHERE _set IN (SELECT _set FROM _gistools.user_equations);"
             "DELETE FROM _gistools.fractions WHERE _set IN (SELECT _set FROM _gistools.user_fractions);"

@@ -27,8 +27,9 @@ def load_generated(db: duckdb.DuckDBPyConnection, topic: str, load: Callable[[It
     elif topic == "sets/all":
         # A user's set keeps its name, also if a built-in set of that name has come since.
         put_models(db, _missing(db, built_in_sets()) | users_sets(db))
-        load(topics_needed(survey_models(db)))
-        write_all_macros(db)
+        held = survey_models(db)
+        load(topics_needed(held))
+        write_all_macros(db, held)
     else:
         put_models(db, _missing(db, [topic.removeprefix("sets/")]))
 
