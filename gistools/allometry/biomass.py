@@ -53,8 +53,7 @@ def compute_biomass(census: Census, methods: Methods, *, is_read_once: bool = Fa
     if curves:
         warn_of_extrapolation(census, rows, curves)
     stress = stress_index(census, rows, options.stress) if options.stress is not None else None
-    rows = workspace.view("stressed", f"SELECT *, ({stress or 'NULL'})::DOUBLE AS _stress FROM {rows}")
-    rows = with_own_forms(census, methods, rows)
+    rows = with_own_forms(census, methods, f"(SELECT *, ({stress or 'NULL'})::DOUBLE AS _stress FROM {rows})")
     stress_of_heights = _stress_of_heights(methods, stress)
     if methods.uses_height:
         rows = with_heights(census, rows, curves=curves, stress=stress_of_heights)

@@ -25,9 +25,9 @@ class FormsFound:
         return [name for name in growth_forms() if name in found]
 
     def joined(self, workspace: Workspace, rows: str) -> str:
-        """`rows` with `growth_form`."""
+        """For a FROM clause: `rows` with `growth_form`."""
         if not self.names:
-            return workspace.view("formed", f"SELECT *, {literal(TREE)} AS growth_form FROM {rows}")
+            return f"(SELECT *, {literal(TREE)} AS growth_form FROM {rows})"
         named = workspace.table_of("forms", {"_form_key": "VARCHAR", "_named": "VARCHAR"}, self.of_name.items())
         source, labelled = f"{rows} AS stem LEFT JOIN {named} ON _species = _form_key", "NULL"
         if self.of_label:
@@ -36,7 +36,7 @@ class FormsFound:
             # Many lists call every upright stem a tree, palms and mangroves too. So that word overrules only liana.
             labelled = f"if(_labelled = {literal(TREE)} AND _named != 'liana', NULL, _labelled)"
         form = f"coalesce({labelled}, _named, {literal(TREE)})"
-        return workspace.view("formed", f"SELECT stem.*, {form} AS growth_form FROM {source}")
+        return f"(SELECT stem.*, {form} AS growth_form FROM {source})"
 
 
 def find_forms(censuses: Collection[Census]) -> FormsFound:

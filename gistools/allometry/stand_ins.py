@@ -24,7 +24,7 @@ def stand_ins(census: Census, biomass: Biomass, zones: Zones) -> str:
     A large input is tallied by name and size, in one pass that evaluates no equation. Its plots are then not kept.
     """
     workspace = census.workspace
-    live = workspace.view("live", f"SELECT * RENAME (_zone AS _run_zone) FROM {biomass.rows} WHERE NOT _is_dead")
+    live = f"(SELECT * RENAME (_zone AS _run_zone) FROM {biomass.rows} WHERE NOT _is_dead)"
     live, labels = zones.joined(workspace, live), ", ".join(_LABELS)
     shared = "false AS _is_dead, NULL::VARCHAR AS _reason, NULL::INTEGER AS _decay_class"
     if is_exact(census):

@@ -109,5 +109,7 @@ def _carbon_t_under(
     request = replace(_asking(methods, (AUTO,)), options=replace(options, heights=heights, stress=None))
     census = replace(census, rows=stacked)
     trees = compute_biomass(census, methods_in(zones, request, methods.growth_forms, census), is_read_once=True).trees
-    sums = dict(workspace.rows(f"SELECT _variant, sum(_count * c_species_kg) / 1e3 FROM {trees} GROUP BY 1"))
+    # In order, so that the last digit does not depend on how DuckDB joins.
+    carbon_t = "sum(_count * c_species_kg ORDER BY c_species_kg) / 1e3"
+    sums = dict(workspace.rows(f"SELECT _variant, {carbon_t} FROM {trees} GROUP BY 1"))
     return {sets: sums.get(number) or 0.0 for number, sets in enumerate(others)}

@@ -59,6 +59,12 @@ def test_fraser_has_a_grid_for_each_plot(real_data):
         }
 
 
+def test_fraser_in_2004(real_data):
+    [file] = (real_data / "fraser").glob("*.csv")
+    trees = gistools.attach_carbon(file, column={"dbh": "DBH_04"}, equations="ung2008")
+    assert round(trees.c_species_kg.sum() / 1000, 1) == 383.0
+
+
 def test_boreas_takes_its_window(real_data):
     result = gistools.stem_carbon(real_data / "boreas/boreasSA.rda", species="Populus tremuloides")
     assert (result.summary["n_trees"], result.summary["area_ha"]) == (294, 0.3)

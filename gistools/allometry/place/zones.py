@@ -40,15 +40,14 @@ class Zones:
         return any(zone.is_auto for zone in self.listed)
 
     def joined(self, workspace: Workspace, rows: str) -> str:
-        """`rows` with `_zone`, the number of each stem's zone."""
+        """For a FROM clause: `rows` with `_zone`, the number of each stem's zone."""
         if len(self.listed) == 1:
-            return workspace.view("zoned", f"SELECT *, 0 AS _zone FROM {rows}")
+            return f"(SELECT *, 0 AS _zone FROM {rows})"
         types = {"_site": "VARCHAR", "_site_zone": "INTEGER"}
         sites = store(workspace, "sites", types, self.number_of_site.items())
-        return workspace.view(
-            "zoned",
-            f"SELECT stem.*, coalesce(_site_zone, 0) AS _zone FROM {rows} AS stem "
-            f"LEFT JOIN {sites} ON {self.sites.key} IS NOT DISTINCT FROM _site",
+        return (
+            f"(SELECT stem.*, coalesce(_site_zone, 0) AS _zone FROM {rows} AS stem "
+            f"LEFT JOIN {sites} ON {self.sites.key} IS NOT DISTINCT FROM _site)"
         )
 
     def by_zone(self, values: Sequence[object], kind: str) -> str:
