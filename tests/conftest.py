@@ -58,7 +58,8 @@ def reference_tables():
 
 @pytest.fixture(scope="session")
 def shared_connection():
-    return gistools.connect()
+    """Its tables are tiny, so a second thread would only take a core from the other tests."""
+    return gistools.connect().execute("SET threads = 1")
 
 
 @pytest.fixture
