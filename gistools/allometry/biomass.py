@@ -64,7 +64,7 @@ def compute_biomass(census: Census, methods: Methods, *, is_read_once: bool = Fa
     if methods.stand_method:
         live = with_root_ratios(census, methods, live, biomass_view(census, methods, equation_choices, live))
     if is_read_once:
-        trees = f"({_biomass_query(census, methods, equation_choices, live)})"
+        trees = f"({biomass_query(census, methods, equation_choices, live)})"
     else:
         trees = biomass_view(census, methods, equation_choices, live)
     if methods.uses_density and workspace.has_rows(
@@ -90,18 +90,22 @@ def _stress_of_heights(methods: Methods, given: str | None) -> str | None:
 def biomass_view(
     census: Census, methods: Methods, equation_choices: str, rows: str, *, dead_in: str | None = None
 ) -> str:
+    """`biomass_query` as a relation, for rows that have their `_row`."""
+    query = biomass_query(census, methods, equation_choices, rows, dead_in)
+    if census.is_tiny:
+        # Calculated once, and in the input's order, so that no sum's last digit depends on how DuckDB joins.
+        return census.workspace.table("carbon", f"{query} ORDER BY _row")
+    # Calculated anew in each pass, for the columns that it reads.
+    return census.workspace.view("carbon", query)
+
+
+def biomass_query(
+    census: Census, methods: Methods, equation_choices: str, rows: str, dead_in: str | None = None
+) -> str:
     """`rows`, which has `_stand_root_ratio`, with every mass and carbon.
 
     For dead trees, `dead_in` has their whole stand, whose mean wood density stands in for a missing one.
     """
-    query = _biomass_query(census, methods, equation_choices, rows, dead_in)
-    # A few trees are calculated once. Many are calculated anew in each pass, for the columns that it reads.
-    return (census.workspace.table if census.is_tiny else census.workspace.view)("carbon", query)
-
-
-def _biomass_query(
-    census: Census, methods: Methods, equation_choices: str, rows: str, dead_in: str | None = None
-) -> str:
     workspace, options = census.workspace, methods.options
     choices, structs = (
         (equation_choices, []) if census.is_tiny else flattened(workspace, equation_choices, are_dead=bool(dead_in))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from gistools.allometry.biomass import Biomass, biomass_view, compute_biomass
+from gistools.allometry.biomass import Biomass, biomass_query, compute_biomass
 from gistools.allometry.methods import Methods, Request, methods_in
 from gistools.allometry.other_sets import sets_that_apply, warn_of_auto_in_united_states
 from gistools.allometry.place.zones import RELEASED_ROOTS, Zone, Zones, find_zones
@@ -78,8 +78,8 @@ def _sets_of(zones: Zones) -> list[str]:
 
 def _own_trees(census: Census, biomass: Biomass, rows: str) -> str:
     columns = "* REPLACE (_run_zone AS _zone), NULL::DOUBLE AS _stand_root_ratio"
-    own = census.workspace.view("own", f"SELECT {columns} FROM {rows}")
-    return biomass_view(census, biomass.methods, biomass.equation_choices, own)
+    query = biomass_query(census, biomass.methods, biomass.equation_choices, f"(SELECT {columns} FROM {rows})")
+    return census.workspace.view("own", query)
 
 
 def _carbon_t_under(
