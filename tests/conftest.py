@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import gistools
 from gistools.cli import main
-from gistools.core import instances
+from gistools.core import instances, lookups
 from gistools.core.workspace import Workspace
 
 settings.register_profile(
@@ -21,6 +21,7 @@ settings.load_profile("seeded")
 
 # Tests hold several results at once, and a database that is kept spares the next its extension and macros.
 instances._MOST_IDLE = 6
+lookups._MOST_KEPT_TABLES = 100
 
 
 @wraps(duckdb.connect)
@@ -40,6 +41,12 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"GISTOOLS_NO_SKIP allows no skip: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _programs_start_as_for_users():
+    """CI gives the tests' own processes a faster allocator."""
+    os.environ.pop("LD_PRELOAD", None)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,7 @@
 """A process keeps its functions and what it has looked up. No run may show a trace of an earlier one."""
 
+import gc
+
 import geopandas as gpd
 import pandas as pd
 import pytest
@@ -91,6 +93,8 @@ def test_each_run_has_its_own_polygons():
 
 def test_a_stated_memory_is_all_for_its_run():
     attach()
+    # Else an earlier test's result could give its database back in the middle of this one.
+    gc.collect()
     kept = list(instances.idle)
     with gistools.stem_carbon(STEMS, plot_area=400, allow_unknown=True, memory="200MB"):
         assert instances.idle == kept != []
