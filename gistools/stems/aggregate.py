@@ -48,6 +48,8 @@ if TYPE_CHECKING:
     import geopandas as gpd
 
 _METRES_IN_DEGREE = 1e5  # roughly; for the width of an edge only
+# A tree with carbon has these, whatever its equations.
+_OF_EVERY_TREE = ("dbh_cm", "woody_kg")
 
 
 @dataclass
@@ -120,8 +122,10 @@ def _aggregate(trees: Any, polygons: Any, layer: str | None, options: dict[str, 
     else:
         located = f"SELECT *, {find}(_x, _y) AS _number FROM {counted}"
     count = "_count" if table.find(COUNTED_TREES) else None
-    by_polygon = sum_by(workspace, workspace.view("located", located), {"_number": "_number"}, {}, count=count)
+    gaps = {f"_without_{name}": f"({name} IS NULL)::INTEGER" for name in _OF_EVERY_TREE if table.find(name)}
+    by_polygon = sum_by(workspace, workspace.view("located", located), {"_number": "_number"}, gaps, count=count)
     sums = workspace.table("sums", by_polygon)
+    _warn_of_gaps(workspace, table, sums)
     if centres:
         rows, errors = plot_means(workspace, counted, placed, areas), ", _errors.*"
     else:
@@ -171,6 +175,15 @@ def _counted_trees(workspace: Workspace, table: Table, *, needs_positions: bool)
     columns += [f"CASE WHEN isfinite({sql}) THEN {sql} END AS {name}" for name, sql in (("_x", at.x), ("_y", at.y))]
     query = f"SELECT {', '.join(columns)} FROM {table.relation} WHERE {table.number(carbon)} IS NOT NULL"
     return workspace.view("counted", query), at.crs
+
+
+def _warn_of_gaps(workspace: Workspace, table: Table, sums: str) -> None:
+    for name in filter(table.find, _OF_EVERY_TREE):
+        if n_trees := workspace.value(f"SELECT sum(_without_{name}) FROM {sums} WHERE _number > 0"):
+            workspace.warn(
+                f"In {table.label}, {name} is not a number for {n_trees:,.0f} of the trees with carbon, so the "
+                "columns that rest on it are too low. Fill it in with plain numbers."
+            )
 
 
 def _known_columns(workspace: Workspace, table: Table) -> list[str]:

@@ -92,6 +92,13 @@ def test_aggregate_keeps_the_polygons_rows_index_columns_and_crs(trees):
     assert summed.woody_t_ha.tolist() == pytest.approx([2.5, 0, np.nan], nan_ok=True)
 
 
+@pytest.mark.parametrize("name", ["dbh_cm", "woody_kg"])
+def test_aggregate_warns_of_a_summed_tree_that_lacks_a_number(trees, name):
+    trees[name] = ["20 cm", "20", "20", None]
+    with pytest.warns(gistools.GistoolsWarning, match=f"{name} is not a number for 1 of the trees with carbon"):
+        gistools.aggregate(trees, on_the_map([EAST, WEST]))
+
+
 def test_aggregate_gives_only_the_columns_that_the_trees_support(trees):
     summed = gistools.aggregate(trees[["c_species_kg", "geometry"]], on_the_map([WEST]))
     assert list(summed)[1:] == [
