@@ -37,8 +37,8 @@ class Biomass:
     predicts_heights: bool
 
 
-def compute_biomass(census: Census, methods: Methods, *, is_read_once: bool = False) -> Biomass:
-    """With `is_read_once`, `trees` is a subquery, which DuckDB plans only for the columns that are read."""
+def compute_biomass(census: Census, methods: Methods, *, as_subquery: bool = False) -> Biomass:
+    """With `as_subquery`, `trees` is not stored, which is quicker for a caller that wants one sum of it."""
     workspace, options = census.workspace, methods.options
     if options.heights and "height" not in census.stems.roles and options.stress is None:
         raise InputError(
@@ -63,8 +63,8 @@ def compute_biomass(census: Census, methods: Methods, *, is_read_once: bool = Fa
     live = workspace.view("live", f"SELECT *, NULL::DOUBLE AS _stand_root_ratio FROM {rows} WHERE NOT _is_dead")
     if methods.stand_method:
         live = with_root_ratios(census, methods, live, biomass_view(census, methods, equation_choices, live))
-    if is_read_once:
-        trees = f"({biomass_query(census, methods, equation_choices, live)})"
+    if as_subquery:
+        trees = f"({_biomass_query(census, methods, equation_choices, live)})"
     else:
         trees = biomass_view(census, methods, equation_choices, live)
     if methods.uses_density and workspace.has_rows(
@@ -90,8 +90,8 @@ def _stress_of_heights(methods: Methods, given: str | None) -> str | None:
 def biomass_view(
     census: Census, methods: Methods, equation_choices: str, rows: str, *, dead_in: str | None = None
 ) -> str:
-    """`biomass_query` as a relation, for rows that have their `_row`."""
-    query = biomass_query(census, methods, equation_choices, rows, dead_in)
+    """`_biomass_query` as a relation. In a tiny run, `rows` must have `_row`."""
+    query = _biomass_query(census, methods, equation_choices, rows, dead_in)
     if census.is_tiny:
         # Calculated once, and in the input's order, so that no sum's last digit depends on how DuckDB joins.
         return census.workspace.table("carbon", f"{query} ORDER BY _row")
@@ -99,7 +99,7 @@ def biomass_view(
     return census.workspace.view("carbon", query)
 
 
-def biomass_query(
+def _biomass_query(
     census: Census, methods: Methods, equation_choices: str, rows: str, dead_in: str | None = None
 ) -> str:
     """`rows`, which has `_stand_root_ratio`, with every mass and carbon.

@@ -33,7 +33,7 @@ def carbon_t_under(census: Census, methods: Methods, equations: tuple[str, ...])
     )
     with workspace.on_the_side():
         others = methods_at(methods.zones.sites, other, methods.growth_forms, census)
-        trees = compute_biomass(census, others, is_read_once=True).trees
+        trees = compute_biomass(census, others, as_subquery=True).trees
         sums = workspace.stacked(f"SELECT sum(_count * c_species_kg) AS _kg FROM {trees}")
         return workspace.value(f"SELECT coalesce(sum(_kg), 0) / 1e3 FROM {sums}"), others.sets.equations
 

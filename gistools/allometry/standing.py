@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from gistools.allometry.biomass import Biomass, biomass_query, compute_biomass
+from gistools.allometry.biomass import Biomass, biomass_view, compute_biomass
 from gistools.allometry.methods import Methods, Request, methods_in
 from gistools.allometry.other_sets import sets_that_apply, warn_of_auto_in_united_states
 from gistools.allometry.place.zones import RELEASED_ROOTS, Zone, Zones, find_zones
@@ -78,8 +78,7 @@ def _sets_of(zones: Zones) -> list[str]:
 
 def _own_trees(census: Census, biomass: Biomass, rows: str) -> str:
     columns = "* REPLACE (_run_zone AS _zone), NULL::DOUBLE AS _stand_root_ratio"
-    query = biomass_query(census, biomass.methods, biomass.equation_choices, f"(SELECT {columns} FROM {rows})")
-    return census.workspace.view("own", query)
+    return biomass_view(census, biomass.methods, biomass.equation_choices, f"(SELECT {columns} FROM {rows})")
 
 
 def _carbon_t_under(
@@ -108,7 +107,7 @@ def _carbon_t_under(
     heights = "measured" if options.heights and "height" in census.stems.roles else None
     request = replace(_asking(methods, (AUTO,)), options=replace(options, heights=heights, stress=None))
     census = replace(census, rows=stacked)
-    trees = compute_biomass(census, methods_in(zones, request, methods.growth_forms, census), is_read_once=True).trees
+    trees = compute_biomass(census, methods_in(zones, request, methods.growth_forms, census), as_subquery=True).trees
     # In order, so that the last digit does not depend on how DuckDB joins.
     carbon_t = "sum(_count * c_species_kg ORDER BY c_species_kg) / 1e3"
     sums = dict(workspace.rows(f"SELECT _variant, {carbon_t} FROM {trees} GROUP BY 1"))

@@ -58,8 +58,7 @@ class Workspace:
         self.input_paths: list[Path] = []
         self.warnings: list[str] = []
         self.topics: set[str] = set()
-        self.model_macros = ""
-        self.held_models = HeldModels()  # what those macros were written for
+        self.held_models = HeldModels()  # what the macros are written for
         self.has_users_sets = False  # of equations or fractions
         # What a worker needs to make each view or function again: its query, or a call with a workspace and the name.
         self.definitions: dict[str, str | Callable[[Workspace, str], object]] = {}
@@ -95,11 +94,16 @@ class Workspace:
     def write_model_macros(self) -> None:
         """Fit the macros to the equation sets that are loaded. Load all of a run's sets before choosing among them."""
         sets = frozenset(topic.removeprefix("sets/") for topic in self.topics if topic.startswith("sets/"))
-        held = self.remembered(("models", sets), partial(survey_models, self.db, None if "all" in sets else sets))
-        self.load(*topics_needed(held))
-        self.held_models, self.model_macros = held, model_macros(held)
+        survey = partial(survey_models, self.db, None if "all" in sets else sets)
+        self.held_models = self.remembered(("models", sets), survey)
+        self.load(*topics_needed(self.held_models))
         self.db.execute(self.model_macros)
         self.topics.add("generated/models")
+
+    @property
+    def model_macros(self) -> str:
+        """The script that `write_model_macros` ran; empty before that."""
+        return model_macros(self.held_models) if self.held_models.forms else ""
 
     def remembered[Answer](self, question: Hashable, find: Callable[[], Answer]) -> Answer:
         """What `find` gave in this run or an earlier one. Its answer may depend only on the question.
@@ -118,12 +122,12 @@ class Workspace:
     @contextmanager
     def on_the_side(self) -> Iterator[None]:
         """For a calculation with other sets. It gives no warnings, and afterwards the run has its own macros again."""
-        held, macros, self._is_quiet = self.held_models, self.model_macros, True
+        held, self._is_quiet = self.held_models, True
         try:
             yield
         finally:
-            self.held_models, self.model_macros, self._is_quiet = held, macros, False
-            self.db.execute(macros)
+            self.held_models, self._is_quiet = held, False
+            self.db.execute(self.model_macros)
 
     def name(self, stem: str) -> str:
         """A relation name that nothing else has, and that needs no quotes."""

@@ -122,10 +122,11 @@ def _aggregate(trees: Any, polygons: Any, layer: str | None, options: dict[str, 
     else:
         located = f"SELECT *, {find}(_x, _y) AS _number FROM {counted}"
     count = "_count" if table.find(COUNTED_TREES) else None
-    gaps = {f"_without_{name}": f"({name} IS NULL)::INTEGER" for name in _OF_EVERY_TREE if table.find(name)}
+    expected = list(filter(table.find, _OF_EVERY_TREE))
+    gaps = {f"_without_{name}": f"({name} IS NULL)::INTEGER" for name in expected}
     by_polygon = sum_by(workspace, workspace.view("located", located), {"_number": "_number"}, gaps, count=count)
     sums = workspace.table("sums", by_polygon)
-    _warn_of_gaps(workspace, table, sums)
+    _warn_of_gaps(workspace, table.label, sums, expected)
     if centres:
         rows, errors = plot_means(workspace, counted, placed, areas), ", _errors.*"
     else:
@@ -177,11 +178,11 @@ def _counted_trees(workspace: Workspace, table: Table, *, needs_positions: bool)
     return workspace.view("counted", query), at.crs
 
 
-def _warn_of_gaps(workspace: Workspace, table: Table, sums: str) -> None:
-    for name in filter(table.find, _OF_EVERY_TREE):
+def _warn_of_gaps(workspace: Workspace, label: str, sums: str, expected: list[str]) -> None:
+    for name in expected:
         if n_trees := workspace.value(f"SELECT sum(_without_{name}) FROM {sums} WHERE _number > 0"):
             workspace.warn(
-                f"In {table.label}, {name} is not a number for {n_trees:,.0f} of the trees with carbon, so the "
+                f"In {label}, {name} is not a number for {n_trees:,.0f} of the trees with carbon, so the "
                 "columns that rest on it are too low. Fill it in with plain numbers."
             )
 
