@@ -90,7 +90,7 @@ def _stress_of_heights(methods: Methods, given: str | None) -> str | None:
 def biomass_view(
     census: Census, methods: Methods, equation_choices: str, rows: str, *, dead_in: str | None = None
 ) -> str:
-    """`_biomass_query` as a relation. In a tiny run, `rows` must have `_row`."""
+    """`_biomass_query` as a relation, for rows that have their `_row`."""
     query = _biomass_query(census, methods, equation_choices, rows, dead_in)
     if census.is_tiny:
         # Calculated once, and in the input's order, so that no sum's last digit depends on how DuckDB joins.

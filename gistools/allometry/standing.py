@@ -77,7 +77,7 @@ def _sets_of(zones: Zones) -> list[str]:
 
 
 def _own_trees(census: Census, biomass: Biomass, rows: str) -> str:
-    columns = "* REPLACE (_run_zone AS _zone), NULL::DOUBLE AS _stand_root_ratio"
+    columns = "* REPLACE (_run_zone AS _zone), row_number() OVER () AS _row, NULL::DOUBLE AS _stand_root_ratio"
     return biomass_view(census, biomass.methods, biomass.equation_choices, f"(SELECT {columns} FROM {rows})")
 
 
