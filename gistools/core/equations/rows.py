@@ -62,11 +62,11 @@ class EquationRow:
         has_height = any("height" in form.reads for form in forms().values() if self.component in form.components)
         return {"D", "H"} if has_height else {"D"}
 
-    @property
+    @cached_property
     def power_law(self) -> PowerLaw | None:
         return None if self.formula is None else as_power_law(self.formula)
 
-    @property
+    @cached_property
     def shape(self) -> Shape:
         assert self.formula is not None
         try:
