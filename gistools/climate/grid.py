@@ -71,7 +71,9 @@ def distance_km(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> np.ndarra
     """On a sphere, and rounded to the millimetre so that equally near cells tie."""
     across = np.cos(np.radians(lat)) * np.cos(np.radians(other_lat)) * np.sin(np.radians(other_lon - lon) / 2) ** 2
     haversine = np.sin(np.radians(other_lat - lat) / 2) ** 2 + across
-    return np.round(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))), 6)
+    half_chord = np.sqrt(np.minimum(haversine, 1))
+    arc_km = 2 * EARTH_RADIUS_KM * np.arcsin(half_chord)
+    return np.round(arc_km, 6)
 
 
 def grid_of(dataset: Any, label: str, warn: Warn) -> Grid:

@@ -90,7 +90,8 @@ def _groups(keys: np.ndarray) -> Iterator[np.ndarray]:
     """The positions of each distinct key."""
     order = np.argsort(keys, kind="stable")
     if order.size:
-        yield from np.split(order, np.nonzero(np.diff(keys[order]))[0] + 1)
+        changes = np.flatnonzero(np.diff(keys[order]))
+        yield from np.split(order, changes + 1)
 
 
 def _window(raster: Raster, columns: np.ndarray, rows: np.ndarray, across: int, down: int) -> Window:

@@ -230,7 +230,9 @@ def _legend(axes: Axes, marks: Mapping[str, Any], **style: Any) -> None:
 
 def _limits(values: np.ndarray, *, is_log: bool) -> tuple[float, float]:
     if is_log:
-        low, high = _limits(np.log10(values[values > 0]) if (values > 0).any() else np.zeros(1), is_log=False)
+        positive = values[values > 0]
+        logs = np.log10(positive)
+        low, high = _limits(logs if logs.size else np.zeros(1), is_log=False)
         return 10**low, 10**high
     low, high = float(values.min()), float(values.max())
     margin = max(0.05 * (high - low), 0.01 * abs(high)) if high - low > 1e-9 else max(0.1 * abs(high), 0.1)

@@ -46,8 +46,10 @@ def _steps(shapes: Any) -> tuple[np.ndarray, ...]:
 
 def _crossings(starts: np.ndarray, spans: np.ndarray) -> np.ndarray:
     """The places where the edges pass a whole number, along one axis."""
-    first = np.floor(np.minimum(starts, starts + spans)) + 1
-    counts = np.maximum(np.ceil(np.maximum(starts, starts + spans)) - first, 0).astype(int)
+    ends = starts + spans
+    lows, highs = np.minimum(starts, ends), np.maximum(starts, ends)
+    first = np.floor(lows) + 1
+    counts = (np.ceil(highs) - first).clip(min=0).astype(int)
     edges = np.repeat(np.arange(len(starts)), counts)
     numbers = first[edges] + np.arange(len(edges)) - (np.cumsum(counts) - counts)[edges]
     return edges + np.clip((numbers - starts[edges]) / spans[edges], 0, 1)
