@@ -10,9 +10,11 @@ the sites of its home, of the error in a site's total above-ground mass. `--writ
 import argparse
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import duckdb
 import pandas as pd
 
 import gistools
@@ -42,6 +44,12 @@ _FEWEST_TREES, _SMALLEST_DBH_CM, _LOWEST_DBH_HEIGHT_M = 8, 5, 1.2
 _KEPT = ["harvest", "study", "site", "lon", "lat", "species", "dbh_cm", "height_m", "aboveground_kg"]
 
 
+@cache
+def shared_database() -> duckdb.DuckDBPyConnection:
+    """To load the functions takes longer than most queries here."""
+    return gistools.connect()
+
+
 def felled_trees(real_data: Path, harvest: str) -> pd.DataFrame:
     """The trees of the sites, with their `region`. `harvest` is baad or chave2014."""
     trees = pd.read_csv(real_data / "harvest" / f"{harvest}.csv", low_memory=False).dropna(subset=["lon", "lat"])
@@ -51,7 +59,7 @@ def felled_trees(real_data: Path, harvest: str) -> pd.DataFrame:
     site = trees.study + " " + trees.lat.round(1).astype(str) + " " + trees.lon.round(1).astype(str)
     trees = _on_whole_sites(trees.assign(harvest=harvest, site=site))[_KEPT].reset_index(drop=True)
     trees["species"] = trees.species.fillna("Unidentified")
-    with gistools.connect() as db:
+    with shared_database().cursor() as db:
         db.register("felled", trees)
         found = db.sql("SELECT DISTINCT site, _gistools.place_at(lon, lat)['number'] FROM felled").fetchall()
     return trees.assign(region=trees.site.map({site: regions()[number - 1].name for site, number in found if number}))
@@ -87,7 +95,7 @@ def _on_whole_sites(trees: pd.DataFrame) -> pd.DataFrame:
 def _predict_covered(trees: pd.DataFrame, name: str, *, heights: bool) -> pd.DataFrame:
     """As `predict`, but a tree that the set does not cover gets no mass."""
     mass = f"_gistools.tree_masses(species, dbh_cm, '{name}', {'height_m' if heights else 'NULL::DOUBLE'})"
-    with gistools.connect() as db:
+    with shared_database().cursor() as db:
         db.register("felled", trees)
         return db.sql(
             f"SELECT * EXCLUDE (kg), kg.woody + kg.foliage AS predicted_kg FROM (SELECT *, {mass} AS kg FROM felled)"

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import gistools
-from benchmarks.harvests import HARVESTS, felled_trees
+from benchmarks.harvests import HARVESTS, felled_trees, shared_database
 from gistools.allometry.place.regions import TROPICS
 
 _CANDIDATES = np.arange(0, 0.5, 0.005)
@@ -50,7 +50,7 @@ def site_table(predicted: pd.DataFrame) -> pd.DataFrame:
             weighed_kg=("aboveground_kg", "sum"),
         )
     )
-    with gistools.connect() as db:
+    with shared_database().cursor() as db:
         for name, trees in {"sd": predicted, "other_sd": predicted.assign(whole_site_sd=0.0)}.items():
             db.register("felled", trees)
             errors = db.sql("FROM carbon_uncertainty('felled', per := site)").df().set_index("unit")
