@@ -1,7 +1,6 @@
 """Map layers through GDAL: GeoPackage, Shapefile, GeoJSON, FlatGeobuf, File Geodatabase, SpatiaLite, KML."""
 
 import json
-import mmap
 import re
 import shutil
 import warnings
@@ -118,12 +117,11 @@ def _check_shapefile(request: Request, path: Path) -> None:
 
 def _check_geojson(request: Request, path: Path, n_read: int) -> None:
     """GDAL passes over a feature whose "type" is wrong or missing, and says nothing."""
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
-        n_geometries = sum(1 for _ in re.finditer(b'"geometry"', text))
+    text = path.read_bytes()
     # To parse a large file takes much memory, so that is done only on suspicion.
-    if n_geometries > n_read:
+    if text.count(b'"geometry"') > n_read:
         with suppress(ValueError):
-            n_listed = len(json.loads(path.read_bytes()).get("features", ()))
+            n_listed = len(json.loads(text).get("features", ()))
             if n_listed > n_read:
                 raise request.damaged("GeoJSON", f'{n_read:,} of its {n_listed:,} features have the type "Feature"')
 
