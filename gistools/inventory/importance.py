@@ -96,4 +96,4 @@ def _grow(features: Any, target: Any, threads: int | None) -> tuple[Any, Any, fl
     mean, has_error = increase.mean(axis=0), standard_error > 0
     z_scores = np.divide(mean, standard_error, out=np.zeros(n_variables), where=has_error)
     rmse = float(np.sqrt(np.mean((forest.oob_prediction_ - target) ** 2)))
-    return 100 * increase.mean(axis=0) / by_tree[:, 0].mean(), z_scores, float(forest.oob_score_), rmse
+    return 100 * mean / by_tree[:, 0].mean(), z_scores, float(forest.oob_score_), rmse
